@@ -1,0 +1,32 @@
+"""Sun and Yang's double-track auction, and its relatives. `__all__` is the whole public API."""
+
+from doubletrack.auction.outcome import Outcome
+from doubletrack.audit.benchmark import Benchmark, benchmark
+from doubletrack.bids.bid import Bid
+from doubletrack.errors import DoubletrackError, InputError, StrategyError
+from doubletrack.files.loading import load_market
+from doubletrack.items import Items
+from doubletrack.markets.generate import generate
+from doubletrack.markets.market import Market
+from doubletrack.simulate import run
+from doubletrack.strategy import Seat, Strategy, View
+from doubletrack.valuations import Valuation
+
+__all__ = [
+    "Benchmark",
+    "Bid",
+    "DoubletrackError",
+    "InputError",
+    "Items",
+    "Market",
+    "Outcome",
+    "Seat",
+    "Strategy",
+    "StrategyError",
+    "Valuation",
+    "View",
+    "benchmark",
+    "generate",
+    "load_market",
+    "run",
+]

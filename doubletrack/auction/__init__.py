@@ -1,0 +1,1 @@
+"""The auction as a deterministic state machine, with no I/O."""

@@ -1,0 +1,245 @@
+"""The auction: it asks about prices, takes bids, and closes rounds.
+
+Sockets, simulation, replay, crash recovery and the RL environment all drive this one class.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from doubletrack.auction.clock import MAIN, Clock, Proxy, Trouble, market_without
+from doubletrack.auction.outcome import Result, Status
+from doubletrack.auction.rules import Terms
+from doubletrack.audit.consistency import Consistency, Contradiction, Observation
+from doubletrack.bids.bid import Bid
+from doubletrack.bids.checks import BidLike, legal_bid
+from doubletrack.errors import Refused
+from doubletrack.items import Bundle, Move, Prices, dot
+from doubletrack.solvers.welfare import best_feasible, vcg
+from doubletrack.valuations import Valuation
+
+Answer = Mapping[str, BidLike] | Valuation
+"""A bid for each market that the bidder was asked about or, for sealed bids, a value sheet."""
+
+
+class Bill(NamedTuple):
+    """Sun and Yang's (4.11), rearranged: payment = clock price of the bundle − rebate, where
+
+    rebate_i = (p − p⁻ⁱ)·s − Σ over j ≠ i of (A_j − A_j⁻ⁱ)
+    """
+
+    price_gap: int
+    rivals_loss: int
+
+    @property
+    def rebate(self) -> int:
+        return self.price_gap - self.rivals_loss
+
+
+class MarketRound(NamedTuple):
+    """What happened in one market in one round."""
+
+    prices: Prices
+    bids: dict[str, Bid]
+    way: int
+    move: Move | None
+    cleared: bool
+    trouble: Trouble | None
+    repeats_left: int
+
+
+class Round(NamedTuple):
+    number: int
+    markets: dict[str, MarketRound]
+
+
+class Auction:
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+        self.round = 1
+        self.result: Result | None = None
+        self.contradictions: dict[str, Contradiction] = {}
+        """The latest that the audit found against each bidder."""
+        self.clocks = self._new_clocks()
+        self._bids: dict[str, dict[str, Bid]] = {}
+        self._sheets: dict[str, Valuation] = {}
+        self._audits: dict[str, Consistency] = {}
+
+    def _new_clocks(self) -> dict[str, Clock]:
+        mechanism = self.terms.mechanism
+        absent = [] if mechanism.sealed else [None, *self.terms.bidders * mechanism.rebates]
+        return {clock.name: clock for clock in (Clock(self.terms, name) for name in absent)}
+
+    def questions(self, bidder: str) -> dict[str, Prices]:
+        """The prices in each market that wants a bid from this bidder in this round."""
+        own = market_without(bidder)
+        return {
+            name: clock.prices
+            for name, clock in self.clocks.items()
+            if name != own and clock.running and not self.result
+        }
+
+    def awaits(self, bidder: str) -> bool:
+        if self.result or bidder in self._bids or bidder in self._sheets:
+            return False
+        own = market_without(bidder)
+        clocks = self.clocks.values()
+        return not clocks or any(clock.running and clock.name != own for clock in clocks)
+
+    @property
+    def waiting(self) -> list[str]:
+        return [bidder for bidder in self.terms.bidders if self.awaits(bidder)]
+
+    def submit(self, bidder: str, answer: Answer, *, binding: bool = False) -> None:
+        """Take a bidder's answer for this round, or raise `Refused` and change nothing.
+
+        A `binding` answer, such as a timeout's, is never refused by the audit.
+        """
+        if not self.awaits(bidder):
+            if bidder in self._bids or bidder in self._sheets:
+                raise Refused("repeated", f"you have already bid in round {self.round}")
+            raise Refused("not_asked", "no bid is wanted from you now")
+        if isinstance(answer, Valuation) != self.terms.mechanism.sealed:
+            wanted = "a value sheet" if self.terms.mechanism.sealed else "bids, not a value sheet"
+            raise Refused("illegal_bid", f"this auction takes {wanted}")
+        if isinstance(answer, Valuation):
+            self._sheets[bidder] = answer
+            return
+        questions = self.questions(bidder)
+        if answer.keys() != questions.keys():
+            raise Refused(
+                "illegal_bid", "give exactly one bid for each market you were asked about"
+            )
+        distinct = {id(offer): offer for offer in answer.values()}
+        legal = {key: legal_bid(offer, self.terms.items) for key, offer in distinct.items()}
+        bids = {market: legal[id(answer[market])] for market in questions}
+        if self.terms.rules.audit != "off":
+            seen = [Observation(self.round, m, questions[m], bid) for m, bid in bids.items()]
+            self._audit(bidder, seen, binding)
+        self._bids[bidder] = bids
+
+    def _audit(self, bidder: str, seen: list[Observation], binding: bool) -> None:
+        if found := self._audits.setdefault(bidder, Consistency()).admit(seen):
+            if self.terms.rules.audit == "refuse" and not binding:
+                raise Refused("inconsistent", found.describe())
+            self.contradictions[bidder] = found
+
+    def acceptable_bids(self, bidder: str) -> dict[str, Bid]:
+        """A way out for a bidder whom the audit has refused: bids that it will admit."""
+        return {
+            market: legal_bid(self._audits[bidder].explained_demand(prices), self.terms.items)
+            for market, prices in self.questions(bidder).items()
+        }
+
+    def close_round(self) -> Round:
+        """Move every market's prices by its bids, and end the auction if that is due."""
+        assert not self.result and not self.waiting, "the round is not ready to close"
+        markets = {}
+        for name, clock in self.clocks.items():
+            if clock.running:
+                prices = clock.prices
+                bids = {bidder: self._bids[bidder][name] for bidder in clock.bidders}
+                clock.advance(list(bids.values()))
+                cleared = clock.allocation is not None
+                left = self.terms.rules.patience - clock.repeats
+                markets[name] = MarketRound(
+                    prices, bids, clock.way, clock.move, cleared, clock.trouble, left
+                )
+        closed = Round(self.round, markets)
+        self.result = self._conclusion() if self.clocks else self._open_sheets()
+        if not self.result:
+            self.round += 1
+            self._bids = {}
+        return closed
+
+    def play_out(self, proxies: Mapping[str, Proxy]) -> None:
+        """Run the whole auction in long steps. The result is exactly that of unit steps."""
+        assert self.round == 1 and self.clocks, "long steps are for a clock auction's whole run"
+        self._run_clocks(proxies, self.terms.round_cap)
+        failed = [clock.rounds for clock in self.clocks.values() if clock.failure]
+        if failed and any(clock.rounds > min(failed) for clock in self.clocks.values()):
+            # A stall stops every market in the same round.
+            self.clocks = self._new_clocks()
+            self._run_clocks(proxies, min(failed))
+        self.round = max(clock.rounds for clock in self.clocks.values())
+        self.result = self._conclusion()
+
+    def _run_clocks(self, proxies: Mapping[str, Proxy], last_round: int) -> None:
+        for clock in self.clocks.values():
+            own = [proxies[bidder] for bidder in clock.bidders]
+            while clock.running and clock.rounds < last_round:
+                bids = [proxy.demand(clock.prices) for proxy in own]
+                clock.advance(bids, own, last_round - clock.rounds)
+
+    def bill(self, bidder: str) -> Bill:
+        """The bidder's rebate as it stands now."""
+        if not self.terms.mechanism.rebates:
+            return Bill(0, 0)
+        main, other = self.clocks[MAIN], self.clocks[market_without(bidder)]
+        supply = self.terms.items.supply
+        own = main.losses[main.bidders.index(bidder)]
+        return Bill(
+            dot(main.prices, supply) - dot(other.prices, supply),
+            sum(main.losses) - own - sum(other.losses),
+        )
+
+    def void(self, reason: str, penalty: int = 0) -> Result:
+        count = len(self.terms.bidders)
+        nothing = [self.terms.items.nothing] * count
+        self.result = self._result("void", reason, nothing, [penalty] * count)
+        return self.result
+
+    def _conclusion(self) -> Result | None:
+        for clock in self.clocks.values():
+            if clock.failure:
+                place = "the main market" if clock.name == MAIN else f"the market {clock.name}"
+                return self._after_stall(f"in {place}, {clock.failure}")
+        if any(clock.running for clock in self.clocks.values()):
+            return None
+        main = self.clocks[MAIN]
+        assert main.allocation
+        bundles = main.allocation[:-1]
+        return self._result("cleared", None, bundles, self._payments(bundles))
+
+    def _after_stall(self, reason: str) -> Result:
+        if self.terms.rules.on_stall == "void":
+            return self.void(reason, self.terms.rules.penalty)
+        main = self.clocks[MAIN]
+        if main.allocation:
+            bundles = main.allocation[:-1]
+        else:
+            bundles = best_feasible(main.demand.bids[:-1], self.terms.seller, main.prices)
+        # An unfinished rebate means little, so it can lower a bill to zero and do no more.
+        payments = [
+            max(0, min(payment, dot(main.prices, bundle)))
+            for payment, bundle in zip(self._payments(bundles), bundles, strict=True)
+        ]
+        return self._result("settled", reason, bundles, payments)
+
+    def _payments(self, bundles: list[Bundle]) -> list[int]:
+        return [
+            dot(self.clocks[MAIN].prices, bundle) - self.bill(bidder).rebate
+            for bidder, bundle in zip(self.terms.bidders, bundles, strict=True)
+        ]
+
+    def _open_sheets(self) -> Result:
+        sheets = [self._sheets[bidder] for bidder in self.terms.bidders]
+        _, bundles, payoffs = vcg(sheets, self.terms.seller)
+        payments = [
+            sheet.value(bundle) - payoff
+            for sheet, bundle, payoff in zip(sheets, bundles, payoffs, strict=True)
+        ]
+        return self._result("cleared", None, bundles, payments)
+
+    def _result(
+        self, status: Status, reason: str | None, bundles: list[Bundle], payments: list[int]
+    ) -> Result:
+        main, bidders = self.clocks.get(MAIN), self.terms.bidders
+        return Result(
+            status,
+            reason,
+            self.round,
+            main.price_steps if main else 0,
+            main.prices if main else None,
+            dict(zip(bidders, bundles, strict=True)),
+            dict(zip(bidders, payments, strict=True)),
+        )

@@ -1,0 +1,61 @@
+"""How an auction ended: first from the bids alone, then scored by true values."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from doubletrack.items import Bundle, Prices
+from doubletrack.markets.market import Market
+from doubletrack.schema import Model
+
+Status = Literal["cleared", "settled", "void"]
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    reason: str | None
+    rounds: int
+    price_steps: int
+    prices: Prices | None
+    bundles: dict[str, Bundle]
+    payments: dict[str, int]
+
+
+class Outcome(Model):
+    """A payoff, and then the welfare, is None where a seat kept its values to itself."""
+
+    mechanism: str
+    status: Status
+    reason: str | None
+    price_steps: int
+    prices: dict[str, int] | None
+    allocation: dict[str, dict[str, int]]
+    unsold: dict[str, int]
+    payments: dict[str, int]
+    payoffs: dict[str, int | None]
+    welfare: int | None
+    rounds: int
+
+
+def score(result: Result, market: Market, mechanism: str) -> Outcome:
+    items, bundles = market.items, result.bundles
+    sold = map(sum, zip(*bundles.values(), strict=True))
+    unsold = tuple(supply - units for supply, units in zip(items.supply, sold, strict=True))
+    worth = {name: values.value(bundles[name]) for name, values in market.values.items()}
+    welfare = sum(worth.values()) + market.seller.value(unsold)
+    return Outcome(
+        mechanism=mechanism,
+        status=result.status,
+        reason=result.reason,
+        price_steps=result.price_steps,
+        prices=dict(zip(items.names, result.prices, strict=True)) if result.prices else None,
+        allocation={name: items.counts(bundle) for name, bundle in bundles.items()},
+        unsold=items.counts(unsold),
+        payments=result.payments,
+        payoffs={
+            name: worth[name] - paid if name in worth else None
+            for name, paid in result.payments.items()
+        },
+        welfare=welfare if market.all_values_known else None,
+        rounds=result.rounds,
+    )

@@ -1,0 +1,64 @@
+"""What the host chooses, and what that makes public about an auction."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.errors import InputError
+from doubletrack.items import Items, Prices
+from doubletrack.limits import MAX_VALUE, SMALL_MARKET
+from doubletrack.markets.market import Market
+from doubletrack.schema import Model, Whole
+from doubletrack.valuations import Valuation
+
+MechanismName = Annotated[str, AfterValidator(lambda name: mechanism(name.strip().lower()).name)]
+Audit = Literal["off", "warn", "refuse"]
+Reveal = Literal["nothing", "bids", "named-bids"]
+OnStall = Literal["void", "settle"]
+
+
+class Rules(Model):
+    mechanism: MechanismName = "spdt"
+    reveal: Reveal = "named-bids"
+    """What a bidder sees of the others' bids in the round before."""
+    audit: Audit = "off"
+    """What happens to a bid that no fixed valuation could make along with the earlier ones."""
+    patience: Annotated[Whole, Field(ge=1, le=1000)] = 8
+    """How often a market may come back to the same prices and move before it has stalled."""
+    round_cap: Annotated[Whole, Field(ge=1)] | None = None
+    on_stall: OnStall = "void"
+    penalty: Annotated[Whole, Field(ge=0, le=MAX_VALUE)] = 0
+    """What each bidder pays when a stall voids the auction."""
+    seed: Whole = 0
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All that the auctioneer knows in advance. No bidder's values are in it."""
+
+    rules: Rules
+    mechanism: Mechanism
+    items: Items
+    bidders: tuple[str, ...]
+    seller: Valuation
+    max_price: int
+    start: Prices
+    round_cap: int
+
+
+def terms(market: Market, rules: Rules) -> Terms:
+    chosen, items = mechanism(rules.mechanism), market.items
+    if not chosen.applies(items):
+        raise InputError(f"{chosen.name} needs a market of at most {SMALL_MARKET} bundles; try dda")
+    high = [chosen.starts_high or sign < 0 for sign in chosen.signs(items)]
+    start = tuple(
+        market.max_price * is_high if item.start_price is None else item.start_price
+        for item, is_high in zip(market.spec.items, high, strict=True)
+    )
+    # With H the highest price, a steepest rule needs at most 3μ ≤ 6H moves, and any other at
+    # most H for each item. The rest is room for mistakes.
+    highest = max(market.max_price, *start)
+    cap = rules.round_cap or 100 + highest * (10 if chosen.steepest else 10 + len(items))
+    return Terms(rules, chosen, items, market.bidders, market.seller, market.max_price, start, cap)

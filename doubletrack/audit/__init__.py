@@ -1,0 +1,1 @@
+"""Checks on markets, bids and outcomes. Only here are all the true values seen together."""

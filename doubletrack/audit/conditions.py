@@ -1,0 +1,108 @@
+"""Whether the theory's conditions hold for a whole market."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.audit.gsc import TooLarge, value_table, violation
+from doubletrack.items import Move
+from doubletrack.markets.market import Market
+from doubletrack.valuations import Valuation
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`gsc` is None when it cannot be told, and `detail` then says why."""
+
+    owner: str
+    gsc: bool | None
+    detail: str | None = None
+
+
+def findings(market: Market, signs: Move) -> list[Finding]:
+    """One for each bidder, and last the seller's."""
+    owners = [(name, market.values.get(name)) for name in market.bidders]
+    return [
+        _finding(owner, values, signs) for owner, values in [*owners, ("seller", market.seller)]
+    ]
+
+
+def _finding(owner: str, values: Valuation | None, signs: Move) -> Finding:
+    if values is None:
+        return Finding(owner, None, "the seat brings its own values")
+    try:
+        found = violation(values, signs)
+    except TooLarge:
+        return Finding(owner, None, "it lists too many items for every bundle to be checked")
+    return Finding(owner, not found, found.describe(values) if found else None)
+
+
+def warnings_for(market: Market, mechanism_name: str) -> list[str]:
+    """What a user should know before running this mechanism on this market."""
+    chosen = mechanism(mechanism_name)
+    if chosen.sealed:
+        return []
+    failed = [f.owner for f in findings(market, chosen.signs(market.items)) if f.gsc is False]
+    if not failed:
+        return []
+    names = ", ".join(failed[:5]) + (", …" if len(failed) > 5 else "")
+    problem = (
+        f"the values of {names} are not GSC"
+        if chosen.two_tracks
+        else f"{chosen.name} has one track, but for {names} the items are not all substitutes"
+    )
+    return [f"{problem}: an equilibrium may be missed or not exist, and payments may not be VCG"]
+
+
+def working_split(market: Market) -> tuple[int, ...] | None:
+    """Tracks under which every valuation is GSC, if there are any.
+
+    Substitutes must share a track and complements must not: a two-colouring.
+    """
+    everyone = [*market.values.values(), market.seller]
+    ties = defaultdict(set)
+    try:
+        for i, j, relation in itertools.chain.from_iterable(map(_relations, everyone)):
+            ties[i].add((j, relation))
+            ties[j].add((i, relation))
+    except TooLarge:
+        return None
+    signs: dict[int, int] = {}
+    for start, usual in enumerate(market.items.signs):
+        stack = [(start, signs.get(start, usual))]
+        while stack:
+            item, sign = stack.pop()
+            if item not in signs:
+                signs[item] = sign
+                stack += [(other, sign * relation) for other, relation in ties[item]]
+            elif signs[item] != sign:
+                return None
+    split = tuple(signs[item] for item in range(len(signs)))
+    if any(violation(values, split) for values in everyone):
+        return None
+    return tuple(1 if sign > 0 else 2 for sign in split)
+
+
+def _relations(values: Valuation) -> Iterator[tuple[int, int, int]]:
+    """(i, j, 1) for items that must share a track, and (i, j, −1) for items that must not."""
+    items, (offers, _) = values.items, values.program()
+    if values.spec.kind == "kits":
+        # A kit is defined by the tracks, so moving an item would change the values.
+        yield from ((0, item, items.signs[0] * sign) for item, sign in enumerate(items.signs))
+    elif values.spec.kind == "pairs":
+        yield from ((units[0], units[1], -1) for units, _ in offers if len(units) == 2)
+    elif all(len(offer.units) == 1 for offer in offers):
+        wanted = [offer.units[0] for offer in offers if offer.value]
+        cap = 1 if values.spec.kind == "bundles" else values.spec.cap
+        if cap and cap < sum(items.supply[item] for item in wanted):
+            yield from ((i, j, 1) for i, j in itertools.pairwise(wanted))
+    else:
+        table = value_table(values)
+        for x in table:
+            more = {i: (*x[:i], x[i] + 1, *x[i + 1 :]) for i in range(len(x))}
+            for i, j in itertools.combinations([i for i in more if more[i] in table], 2):
+                both = tuple(map(max, more[i], more[j]))
+                if synergy := table[both] + table[x] - table[more[i]] - table[more[j]]:
+                    yield i, j, -1 if synergy > 0 else 1

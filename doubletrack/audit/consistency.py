@@ -1,0 +1,123 @@
+"""Whether some fixed valuation explains all of a bidder's bids. It needs no true values.
+
+One does exactly when u(y) − u(x) ≤ p·(y − x), for each x bid at p and each y ever bid, has no
+negative cycle. Ties that are left out are forgiven. The bundles of one bid are equally good, so
+their values differ by known amounts: the graph needs only one node for each distinct bid, and
+works for compact bids too.
+"""
+
+from dataclasses import dataclass
+from operator import sub
+from typing import NamedTuple
+
+from doubletrack.bids.bid import Bid, ListBid
+from doubletrack.items import Bundle, Prices, dot
+
+
+class Observation(NamedTuple):
+    round: int
+    market: str
+    prices: Prices
+    bid: Bid
+
+
+@dataclass(frozen=True)
+class Contradiction:
+    bids: tuple[Observation, ...]
+
+    def describe(self) -> str:
+        places = [f"round {seen.round} ({seen.market})" for seen in self.bids]
+        return f"no fixed values explain these bids together: {', '.join(places)}"
+
+
+class _Node(NamedTuple):
+    """A distinct bid. Its unknown is the value of the bundle `anchor`."""
+
+    first: Observation
+    anchor: Bundle
+
+
+class Consistency:
+    """One bidder's admitted bids."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[Bid, _Node] = {}
+        self._seen: dict[tuple[Prices, Bid], Observation] = {}
+        self._edges: dict[tuple[Bid, Bid], tuple[int, Observation]] = {}
+        self._values: dict[Bid, int] = {}
+
+    def admit(self, observations: list[Observation]) -> Contradiction | None:
+        """Add one round's bids. If they contradict, none of them is added."""
+        nodes, edges, values = dict(self._nodes), dict(self._edges), dict(self._values)
+        count = len(self._seen)
+        for observation in observations:
+            if cycle := self._add(observation):
+                self._nodes, self._edges, self._values = nodes, edges, values
+                while len(self._seen) > count:
+                    self._seen.popitem()
+                return Contradiction(tuple(sorted(set(cycle), key=lambda seen: seen[:2])))
+        return None
+
+    def explained_demand(self, prices: Prices) -> list[Bundle]:
+        """The best bundles ever bid, by values that explain the bids. Always admissible."""
+        profits = {}
+        for bid, (first, anchor) in self._nodes.items():
+            change = list(map(sub, prices, first.prices))
+            surplus_then = self._values[bid] - dot(first.prices, anchor)
+            for bundle in bid.bundles if isinstance(bid, ListBid) else [bid.cheapest(change)]:
+                profits[bundle] = surplus_then - dot(change, bundle)
+        top = max(profits.values())
+        return [bundle for bundle, profit in profits.items() if profit == top]
+
+    def _add(self, new: Observation) -> list[Observation]:
+        if (new.prices, new.bid) in self._seen:
+            return []
+        self._seen[new.prices, new.bid] = new
+        if known := self._nodes.get(new.bid):
+            if not new.bid.level(list(map(sub, new.prices, known.first.prices))):
+                return [known.first, new]
+        else:
+            self._nodes[new.bid] = _Node(new, new.bid.cheapest(new.prices))
+            self._values[new.bid] = 0
+            for old in self._seen.values():
+                self._constrain(old, new.bid)
+        for other in self._nodes:
+            self._constrain(new, other)
+        return self._negative_cycle()
+
+    def _constrain(self, seen: Observation, other: Bid) -> None:
+        """At the prices `seen`, no bundle of the `other` bid beat what was bid."""
+        if other == seen.bid:
+            return
+        first, anchor = self._nodes[other]
+        weight = (
+            other.least(list(map(sub, seen.prices, first.prices)))
+            + dot(first.prices, anchor)
+            - dot(seen.prices, self._nodes[seen.bid].anchor)
+        )
+        if (seen.bid, other) not in self._edges or weight < self._edges[seen.bid, other][0]:
+            self._edges[seen.bid, other] = (weight, seen)
+
+    def _negative_cycle(self) -> list[Observation]:
+        """Bellman-Ford, starting from the values that explained the earlier bids."""
+        values = self._values
+        arrival: dict[Bid, Observation] = {}
+        for _ in range(len(values) + 1):
+            changed = None
+            for (tail, head), (weight, seen) in self._edges.items():
+                if values[tail] + weight < values[head]:
+                    values[head], arrival[head], changed = values[tail] + weight, seen, head
+            if changed is None:
+                return []
+        assert changed is not None
+        trail = [changed]
+        while (earlier := arrival[trail[-1]].bid) not in trail:
+            trail.append(earlier)
+        cycle = trail[trail.index(earlier) :]
+        culprits = [arrival[bid] for bid in cycle]
+        # Where a bid holds ties, the prices at which it was first made are evidence too.
+        return culprits + [self._nodes[bid].first for bid in cycle if self._has_ties(bid)]
+
+    def _has_ties(self, bid: Bid) -> bool:
+        size = len(self._nodes[bid].anchor)
+        return not all(bid.level([int(i == item) for i in range(size)]) for item in range(size))

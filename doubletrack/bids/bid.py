@@ -1,0 +1,132 @@
+"""The two forms of a bid, behind one interface."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from operator import eq
+
+from doubletrack.bids.circulation import HUB, Arc, cheapest
+from doubletrack.items import Bundle, dot
+
+
+class Bid(ABC):
+    """A non-empty set of bundles: "at these prices, any one of these will do"."""
+
+    @abstractmethod
+    def __contains__(self, bundle: Bundle) -> bool: ...
+
+    @abstractmethod
+    def cheapest(self, weights: Sequence[int]) -> Bundle:
+        """A bundle x of the bid with the least weights·x."""
+
+    def least(self, weights: Sequence[int]) -> int:
+        """min over the bid of weights·x. For a price move, this is Sun and Yang's (4.10)."""
+        return dot(weights, self.cheapest(weights))
+
+    def smallest(self, size: int) -> Bundle:
+        """A bundle with the fewest units, in a market of `size` items."""
+        return self.cheapest((1,) * size)
+
+    def level(self, weights: Sequence[int]) -> bool:
+        """Whether weights·x is the same for every bundle of the bid."""
+        return self.least(weights) == -self.least([-weight for weight in weights])
+
+
+@dataclass(frozen=True)
+class ListBid(Bid):
+    """The listed bundles, sorted and without repeats.
+
+    `extras` holds (item, supply) for items that may be added to any of them, up to the supply.
+    That keeps free items from doubling the list each. Bids in small markets never have extras.
+    """
+
+    bundles: tuple[Bundle, ...]
+    extras: tuple[tuple[int, int], ...] = ()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.bundles, self.extras))
+
+    @cached_property
+    def _members(self) -> frozenset[Bundle]:
+        return frozenset(self.bundles)
+
+    @cached_property
+    def varying(self) -> list[int]:
+        """The items whose count is not the same throughout the bid."""
+        columns = enumerate(zip(*self.bundles, strict=True))
+        differing = {item for item, counts in columns if len(set(counts)) > 1}
+        return sorted(differing.union(item for item, _ in self.extras))
+
+    def __contains__(self, bundle: Bundle) -> bool:
+        if not self.extras:
+            return bundle in self._members
+        return any(all(map(eq, bundle, self._topped_up(base, bundle))) for base in self.bundles)
+
+    def _topped_up(self, base: Bundle, towards: Bundle) -> Bundle:
+        counts = list(base)
+        for item, supply in self.extras:
+            counts[item] = min(max(base[item], towards[item]), supply)
+        return tuple(counts)
+
+    def cheapest(self, weights: Sequence[int]) -> Bundle:
+        bundles = self.bundles
+        if self.extras:
+            wanted = [0] * len(weights)
+            for item, supply in self.extras:
+                wanted[item] = supply if weights[item] < 0 else 0
+            bundles = tuple(self._topped_up(base, tuple(wanted)) for base in bundles)
+        return min(bundles, key=lambda bundle: dot(weights, bundle))
+
+
+@dataclass(frozen=True)
+class NetworkBid(Bid):
+    """The bundles that circulations in a small network carry on its item arcs.
+
+    Each item has at most one arc, which starts or ends at the hub; an item without one is not
+    wanted. An arc from the hub to itself is an item whose count depends on no other.
+    """
+
+    arcs: tuple[Arc, ...]
+
+    @cached_property
+    def linked(self) -> list[Arc]:
+        return [arc for arc in self.arcs if arc.tail != HUB or arc.head != HUB]
+
+    def __contains__(self, bundle: Bundle) -> bool:
+        unplaced, pinned = list(bundle), []
+        for arc in self.arcs:
+            if arc.item is not None:
+                units, unplaced[arc.item] = bundle[arc.item], 0
+                if not arc.low <= units <= arc.high:
+                    return False
+                arc = arc._replace(low=units, high=units)
+            pinned.append(arc)
+        return not any(unplaced) and cheapest(pinned, [0] * len(pinned)) is not None
+
+    def cheapest(self, weights: Sequence[int]) -> Bundle:
+        counts = [0] * len(weights)
+        for _, _, low, high, item in self.arcs:
+            if item is not None:
+                counts[item] = high if weights[item] < 0 else low
+        if self.linked:
+            costs = [0 if arc.item is None else weights[arc.item] for arc in self.linked]
+            flows = cheapest(self.linked, costs)
+            assert flows is not None, "a bid is never empty"
+            for arc, flow in zip(self.linked, flows, strict=True):
+                if arc.item is not None:
+                    counts[arc.item] = flow
+        return tuple(counts)
+
+
+def bid_range(bid: Bid, size: int) -> list[tuple[int, int]]:
+    """The fewest and the most units of each item in the bid: a summary for a large one."""
+    ranges = []
+    for item in range(size):
+        weights = [int(other == item) for other in range(size)]
+        ranges.append((bid.least(weights), -bid.least([-weight for weight in weights])))
+    return ranges

@@ -1,0 +1,57 @@
+"""The one exception tree.
+
+* `DoubletrackError`
+    * `InputError`
+    * `Refused`
+    * `StrategyError`
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class DoubletrackError(Exception):
+    """Anything that doubletrack reports on purpose. The message is written for the user."""
+
+
+class InputError(DoubletrackError, ValueError):
+    """A file, a name or an argument is wrong."""
+
+
+class Refused(DoubletrackError):
+    """A bid or a request was turned down, and changed nothing. `code` says why, for programs."""
+
+    def __init__(self, code: str, detail: str) -> None:
+        super().__init__(code, detail)
+        self.code = code
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return self.detail
+
+
+class StrategyError(DoubletrackError):
+    """A bot raised an error, hung, or made a bid that was refused."""
+
+
+class InputWarning(UserWarning):
+    """A file was read on an assumption that its author should check."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the nearest known one, or else the choices."""
+    by_case = {name.casefold(): name for name in known}
+    if close := get_close_matches(word.casefold()[:100], by_case, n=1):
+        return f"did you mean {by_case[close[0]]!r}?"
+    names = list(by_case.values())
+    return f"choose from {', '.join(names[:15])}{', …' if len(names) > 15 else ''}"

@@ -1,0 +1,98 @@
+"""What is for sale, and the vectors that describe bundles, prices and price moves."""
+
+import itertools
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from operator import mul
+
+from doubletrack.errors import InputError, suggestion
+from doubletrack.limits import SMALL_MARKET
+
+Bundle = tuple[int, ...]
+"""How many units of each item, in the market's order of items."""
+
+Prices = tuple[int, ...]
+
+Move = tuple[int, ...]
+"""A change of prices."""
+
+
+def dot(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(map(mul, a, b))
+
+
+def moved(prices: Prices, move: Move, times: int = 1) -> Prices:
+    return tuple([price + times * step for price, step in zip(prices, move, strict=True)])
+
+
+@lru_cache(maxsize=64)
+def all_bundles(supply: Bundle) -> tuple[Bundle, ...]:
+    """Every bundle within `supply`, in lexicographic order. For small markets only."""
+    return tuple(itertools.product(*(range(units + 1) for units in supply)))
+
+
+@dataclass(frozen=True)
+class Items:
+    """The items of a market: their names, their tracks (1 or 2) and their supplies."""
+
+    names: tuple[str, ...]
+    tracks: tuple[int, ...]
+    supply: Bundle
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def signs(self) -> Move:
+        """+1 for track 1 and −1 for track 2: the way each price moves in the first phase."""
+        return tuple(1 if track == 1 else -1 for track in self.tracks)
+
+    @cached_property
+    def nothing(self) -> Bundle:
+        return (0,) * len(self)
+
+    @cached_property
+    def small(self) -> bool:
+        """Whether there are few enough bundles to list them all."""
+        return math.prod(units + 1 for units in self.supply) <= SMALL_MARKET
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name.casefold(): item for item, name in enumerate(self.names)}
+
+    def position(self, name: str) -> int:
+        """Where an item stands in every bundle and price vector. Letter case does not matter."""
+        item = self._positions.get(unicodedata.normalize("NFC", name.strip()).casefold())
+        if item is None:
+            raise InputError(f"there is no item {name.strip()!r}; {suggestion(name, self.names)}")
+        return item
+
+    def units(self, text: str) -> tuple[int, ...]:
+        """The position of each unit in a text such as `"oak+oak+stool"`, in order."""
+        return tuple(sorted(map(self.position, text.split("+")))) if text.strip() else ()
+
+    def bundle(self, contents: str | Mapping[str, int]) -> Bundle:
+        """The bundle written as `"oak+oak+stool"` or `{"oak": 2, "stool": 1}`."""
+        counts = [0] * len(self)
+        if isinstance(contents, str):
+            for item in self.units(contents):
+                counts[item] += 1
+        else:
+            for name, units in contents.items():
+                counts[self.position(name)] += units
+        return tuple(counts)
+
+    def counts(self, bundle: Bundle) -> dict[str, int]:
+        return {name: units for name, units in zip(self.names, bundle, strict=True) if units}
+
+    def describe(self, bundle: Bundle) -> str:
+        """A bundle in words: `2 oak + stool`, or `nothing`."""
+        return describe_counts(self.counts(bundle))
+
+
+def describe_counts(counts: Mapping[str, int]) -> str:
+    parts = [name if units == 1 else f"{units} {name}" for name, units in counts.items()]
+    return " + ".join(parts) or "nothing"

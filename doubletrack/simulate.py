@@ -1,0 +1,94 @@
+"""Runs an auction between bots, in process."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from doubletrack.auction.disclosure import rivals_bids
+from doubletrack.auction.machine import Auction, Round
+from doubletrack.auction.outcome import Outcome, score
+from doubletrack.auction.rules import Rules, terms
+from doubletrack.errors import InputError, Refused
+from doubletrack.files.validation import validate
+from doubletrack.markets.market import Market
+from doubletrack.strategy import Bot, Seat, Strategy, seat_seed
+
+
+def seat_in(market: Market, name: str, rules: Rules) -> Seat:
+    rivals = tuple(other for other in market.bidders if other != name)
+    values = market.values.get(name) or market.values_of(name)
+    return Seat(
+        name, values, rivals, rules.mechanism, market.max_price, seat_seed(rules.seed, name)
+    )
+
+
+def take_turn(auction: Auction, bot: Bot, last: Round | None) -> None:
+    name = bot.seat.name
+    seen = {} if bot.consistent else rivals_bids(last, name, auction.terms.rules.reveal)
+    for answer in bot.attempts(
+        auction.round, auction.questions(name), seen, lambda: auction.acceptable_bids(name)
+    ):
+        try:
+            return auction.submit(name, answer)
+        except Refused as refusal:
+            if refusal.code != "inconsistent":
+                raise bot.error(f"its bid was refused: {refusal}") from None
+
+
+class Simulation:
+    def __init__(self, market: Market, rules: Rules, strategies: Mapping[str, Strategy]) -> None:
+        self.market = market
+        self.auction = Auction(terms(market, rules))
+        self.bots = {
+            name: Bot(strategies.get(name) or Strategy(), seat_in(market, name, rules))
+            for name in market.bidders
+        }
+        self.thinking: Bot | None = None
+        """Whose code is running now, for a watchdog to blame."""
+
+    def rounds(self) -> Iterator[Round]:
+        """Play round by round."""
+        last = None
+        while not self.auction.result:
+            for name in self.auction.waiting:
+                self.thinking = self.bots[name]
+                take_turn(self.auction, self.thinking, last)
+            self.thinking = None
+            last = self.auction.close_round()
+            yield last
+
+    def finish(self) -> Outcome:
+        """Play to the end, in long steps if every bot follows one valuation."""
+        auction, bots = self.auction, self.bots.values()
+        if auction.round == 1 and auction.clocks and all(bot.consistent for bot in bots):
+            proxies = {}
+            for self.thinking in bots:
+                proxies[self.thinking.seat.name] = self.thinking.reported
+            self.thinking = None
+            auction.play_out(proxies)
+        for _ in self.rounds():
+            pass
+        assert auction.result
+        return score(auction.result, self.market, auction.terms.rules.mechanism)
+
+
+def run(
+    market: Market,
+    mechanism: str = "spdt",
+    strategies: Mapping[str, Strategy] | None = None,
+    **rules: Any,
+) -> Outcome:
+    """Run one auction. `strategies` maps bidders' names to bots; the others bid sincerely.
+
+    Keywords: `seed`, `audit`, `reveal`, `on_stall`, `penalty`, `patience` and `round_cap`.
+    """
+    chosen = {market.bidder(name): strategy for name, strategy in (strategies or {}).items()}
+    for name, strategy in chosen.items():
+        if not isinstance(strategy, Strategy):
+            raise InputError(f"the strategy for {name} must be a Strategy instance: {strategy!r}")
+    for name, written in market.strategies.items():
+        if name not in chosen and written != "sincere":
+            raise InputError(
+                f"the market gives {name} the strategy {written!r}, which only the command "
+                f"line looks up; pass strategies={{{name!r}: ...}}"
+            )
+    return Simulation(market, validate(Rules, {"mechanism": mechanism, **rules}), chosen).finish()

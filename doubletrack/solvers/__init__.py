@@ -1,0 +1,1 @@
+"""Price moves and allocations, computed from bids alone."""

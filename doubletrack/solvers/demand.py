@@ -1,0 +1,45 @@
+"""One market's bids in one round, and the two questions that a step rule asks of them."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+
+from doubletrack.bids.bid import Bid
+from doubletrack.items import Bundle, Items, Move
+from doubletrack.solvers import enumeration, exact
+from doubletrack.solvers.paths import NotConvex, Paths
+
+
+class Demand:
+    """Picks the method. Every method gives the same move, so the choice is only one of speed."""
+
+    def __init__(self, items: Items, signs: Move, *, by_paths: bool = False) -> None:
+        self.supply = items.supply
+        self.bids: Sequence[Bid] = ()
+        """The bidders' bids, and last the seller's."""
+        self._small = items.small
+        self._signs = {1: signs, -1: tuple(-sign for sign in signs)}
+        self._paths = Paths(signs, items.supply) if by_paths or not items.small else None
+
+    def best_move(self, way: int, within: Collection[int] | None = None) -> tuple[int, Move]:
+        """The smallest move of greatest gain, and that gain. With no gain, nothing moves.
+
+        gain(δ) = Σ over bids of (min over x in the bid of δ·x) − δ·s  (Sun and Yang, 4.9)
+
+        `way` is 1 for δ and −1 for −δ. Only the items `within` may move.
+        """
+        if self._paths:
+            with suppress(NotConvex):
+                self._paths.load(self.bids)
+                return self._paths.best_move(way, within)
+        method = enumeration.best_move if self._small else exact.best_move
+        return method(self.bids, self._signs[way], self.supply, within)
+
+    def allocate(self) -> list[Bundle] | None:
+        """A bundle from each bid such that they add up to the supply, selling as much as it can."""
+        if self._small:
+            return enumeration.allocate(self.bids, self.supply)
+        try:
+            # A fresh flow, so that who gets what does not depend on earlier rounds.
+            return Paths(self._signs[1], self.supply).allocate(self.bids)
+        except NotConvex:
+            return exact.allocate(self.bids, self.supply)

@@ -1,0 +1,66 @@
+"""Small markets: try every move, and every way to hand out the supply. Exact for any bids."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+from itertools import combinations
+from operator import sub
+
+import numpy as np
+from numpy.typing import NDArray
+
+from doubletrack.bids.bid import Bid, ListBid
+from doubletrack.items import Bundle, Move
+
+
+class _Moves:
+    """Every move with the given signs: fewest items first, then earliest items first."""
+
+    def __init__(self, signs: Move, supply: Bundle) -> None:
+        everything = range(len(signs))
+        self.moves = [
+            tuple(signs[item] * (item in chosen) for item in everything)
+            for size in range(len(signs) + 1)
+            for chosen in combinations(everything, size)
+        ]
+        self.matrix = np.array(self.moves, dtype=np.int64)
+        self.supply_term = -(self.matrix @ supply)
+        self.leasts = lru_cache(maxsize=2048)(self._leasts)
+
+    def _leasts(self, bid: Bid) -> NDArray[np.int64]:
+        leasts: NDArray[np.int64] = (np.array(listed(bid)) @ self.matrix.T).min(axis=0)
+        return leasts
+
+
+_moves = lru_cache(maxsize=16)(_Moves)
+
+
+def listed(bid: Bid) -> tuple[Bundle, ...]:
+    assert isinstance(bid, ListBid), "bids in a small market are plain lists"
+    return bid.bundles
+
+
+def best_move(
+    bids: Sequence[Bid], signs: Move, supply: Bundle, within: Collection[int] | None
+) -> tuple[int, Move]:
+    table = _moves(signs, supply)
+    gains = sum(map(table.leasts, bids), table.supply_term)
+    if within is not None:
+        outside = [item for item in range(len(signs)) if item not in within]
+        gains = np.where(table.matrix[:, outside].any(axis=1), 0, gains)
+    best = gains.argmax()
+    return gains.item(best), table.moves[best]
+
+
+def allocate(bids: Sequence[Bid], supply: Bundle) -> list[Bundle] | None:
+    """One bundle from each bid, adding up to the supply. The last bid gets as little as it can."""
+    # For each remainder that the bids so far can leave, one choice that leaves it.
+    choices: dict[Bundle, list[Bundle]] = {supply: []}
+    for bid in bids[:-1]:
+        earlier, choices = choices, {}
+        for left, chosen in earlier.items():
+            for bundle in listed(bid):
+                rest = tuple(map(sub, left, bundle))
+                if rest not in choices and min(rest) >= 0:
+                    choices[rest] = [*chosen, bundle]
+    kept = min((bundle for bundle in listed(bids[-1]) if bundle in choices), key=sum, default=None)
+    return None if kept is None else [*choices[kept], kept]

@@ -1,0 +1,1 @@
+"""The messages between the auctioneer and its clients. See docs/protocol.md."""

@@ -1,0 +1,1 @@
+"""The experimenter's side: command line, console, searches, tournaments and exports."""

@@ -1,0 +1,1 @@
+"""The auctioneer: sockets, seats, rounds, periods and the journal."""

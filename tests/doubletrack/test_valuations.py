@@ -1,0 +1,56 @@
+from random import Random
+
+import pytest
+
+from doubletrack import InputError, Market
+from doubletrack.bids.checks import legal_bid
+from tests.support.markets import as_large, draw, draw_any_values, draw_values, known
+from tests.support.oracle import Oracle, dot
+
+FORMS = pytest.mark.parametrize("form", [Market, as_large])
+KINDS = pytest.mark.parametrize("values", [draw_values, draw_any_values])
+
+
+def valuations(form, values, count, top):
+    for seed in range(count):
+        data = draw(seed, top=top, values=values)
+        oracle, market = Oracle(data), form(data)
+        for name, table in oracle.tables.items():
+            yield Random(seed), oracle, table, market.values[name]
+
+
+@FORMS
+@KINDS
+def test_values_and_demand_match_brute_force(form, values):
+    for rng, oracle, table, valuation in valuations(form, values, 120, top=3):
+        assert {bundle: valuation.value(bundle) for bundle in table} == table
+        for _ in range(5):
+            prices = tuple(rng.randint(0, 5) for _ in oracle.supply)
+            bid, expected = valuation.demand(prices), oracle.demand(table, prices)
+            assert {bundle for bundle in table if bundle in bid} == expected
+            assert valuation.surplus(prices) == oracle.surplus(table, prices)
+            weights = [rng.randint(-3, 3) for _ in prices]
+            assert bid.least(weights) == min(dot(weights, bundle) for bundle in expected)
+            assert legal_bid(bid, valuation.items) == bid
+
+
+@FORMS
+@KINDS
+def test_steady_is_exactly_how_long_demand_stays_the_same(form, values):
+    for rng, oracle, table, valuation in valuations(form, values, 80, top=20):
+        prices = [rng.randint(0, 30) for _ in oracle.supply]
+        move = tuple(rng.choice([-1, 0, 1] if price >= 15 else [0, 1]) for price in prices)
+        path = [[p + t * d for p, d in zip(prices, move, strict=True)] for t in range(15)]
+        demands = [oracle.demand(table, point) for point in path]
+        expected = next((t for t in range(15) if demands[t] != demands[0]), 15)
+        assert valuation.steady(tuple(prices), move, 15) == expected
+
+
+def test_scaling_rounds_exactly():
+    values = known("locals_and_global").values["C"]
+    assert values.scaled(0.29).value((1, 1)) == 58  # In floats, 200 × 0.29 is 57.99…
+
+
+def test_replace_names_a_bad_field():
+    with pytest.raises(InputError, match="cap"):
+        known("lone_buyer").values["A"].replace(cap=-1)
