@@ -85,6 +85,16 @@ class Items:
                 counts[self.position(name)] += units
         return tuple(counts)
 
+    def key(self, bundle: Bundle) -> str:
+        """The bundle as a market file writes it: `oak+oak+stool`."""
+        return "+".join(name for name, n in zip(self.names, bundle, strict=True) for _ in range(n))
+
+    def bundles(self) -> tuple[Bundle, ...]:
+        """Every bundle, starting with the empty one. Only a small market can list them."""
+        if not self.small:
+            raise InputError(f"this market has more than {SMALL_MARKET} bundles: too many to list")
+        return all_bundles(self.supply)
+
     def counts(self, bundle: Bundle) -> dict[str, int]:
         return {name: units for name, units in zip(self.names, bundle, strict=True) if units}
 

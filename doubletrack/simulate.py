@@ -28,7 +28,8 @@ def take_turn(auction: Auction, bot: Bot, last: Round | None) -> None:
         auction.round, auction.questions(name), seen, lambda: auction.acceptable_bids(name)
     ):
         try:
-            return auction.submit(name, answer)
+            auction.submit(name, answer)
+            return
         except Refused as refusal:
             if refusal.code != "inconsistent":
                 raise bot.error(f"its bid was refused: {refusal}") from None

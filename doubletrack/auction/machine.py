@@ -9,7 +9,7 @@ from typing import NamedTuple
 from doubletrack.auction.clock import MAIN, Clock, Proxy, Trouble, market_without
 from doubletrack.auction.outcome import Result, Status
 from doubletrack.auction.rules import Terms
-from doubletrack.audit.consistency import Consistency, Contradiction, Observation
+from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
 from doubletrack.errors import Refused
@@ -120,7 +120,7 @@ class Auction:
     def _audit(self, bidder: str, seen: list[Observation], binding: bool) -> None:
         if found := self._audits.setdefault(bidder, Consistency()).admit(seen):
             if self.terms.rules.audit == "refuse" and not binding:
-                raise Refused("inconsistent", found.describe())
+                raise Inconsistent(found)
             self.contradictions[bidder] = found
 
     def acceptable_bids(self, bidder: str) -> dict[str, Bid]:

@@ -6,11 +6,13 @@ their values differ by known amounts: the graph needs only one node for each dis
 works for compact bids too.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from operator import sub
 from typing import NamedTuple
 
 from doubletrack.bids.bid import Bid, ListBid
+from doubletrack.errors import Refused
 from doubletrack.items import Bundle, Prices, dot
 
 
@@ -25,9 +27,17 @@ class Observation(NamedTuple):
 class Contradiction:
     bids: tuple[Observation, ...]
 
-    def describe(self) -> str:
-        places = [f"round {seen.round} ({seen.market})" for seen in self.bids]
-        return f"no fixed values explain these bids together: {', '.join(places)}"
+    def describe(self, aliases: Mapping[str, str] | None = None) -> str:
+        """`aliases` renames the markets, for a bidder who may not know which is which."""
+        places = sorted((s.round, aliases[s.market] if aliases else s.market) for s in self.bids)
+        named = ", ".join(f"round {number} ({market})" for number, market in places)
+        return f"no fixed values explain these bids together: {named}"
+
+
+class Inconsistent(Refused):
+    def __init__(self, found: Contradiction) -> None:
+        super().__init__("inconsistent", found.describe())
+        self.found = found
 
 
 class _Node(NamedTuple):

@@ -5,7 +5,7 @@ from functools import lru_cache
 from operator import index, le
 
 from doubletrack.bids.bid import Bid, ListBid, NetworkBid
-from doubletrack.bids.circulation import HUB, Arc, cheapest
+from doubletrack.bids.circulation import HUB, cheapest
 from doubletrack.errors import InputError, Refused
 from doubletrack.items import Bundle, Items, all_bundles
 from doubletrack.limits import MAX_LISTED_BUNDLES, MAX_NETWORK_ARCS
@@ -17,7 +17,7 @@ BidLike = Bid | Iterable[Sequence[int] | Mapping[str, int] | str]
 def legal_bid(offer: BidLike, items: Items) -> Bid:
     """The bid in its standard form. In a small market that is always a plain, sorted list."""
     if isinstance(offer, NetworkBid):
-        _check_network(offer.arcs, items)
+        _check_network(offer, items)
         bid: Bid = offer
     elif isinstance(offer, ListBid):
         if not all(0 <= item < len(items) and n == items.supply[item] for item, n in offer.extras):
@@ -78,7 +78,8 @@ def _listed(bid: Bid, supply: Bundle) -> ListBid:
     return ListBid(tuple(bundle for bundle in all_bundles(supply) if bundle in bid))
 
 
-def _check_network(arcs: tuple[Arc, ...], items: Items) -> None:
+def _check_network(bid: NetworkBid, items: Items) -> None:
+    arcs = bid.arcs
     most = min(MAX_NETWORK_ARCS, (len(items) + 4) ** 2)
     if len(arcs) > most:
         raise Refused("too_large", f"a compact bid has at most {most} arcs here, not {len(arcs)}")
@@ -94,5 +95,10 @@ def _check_network(arcs: tuple[Arc, ...], items: Items) -> None:
         if low < 0 or high > items.supply[item]:
             raise Refused("illegal_bid", f"{arc} is not within the item's supply")
         seen.add(item)
-    if cheapest(arcs, [0] * len(arcs)) is None:
+    if not _feasible(bid):
         raise Refused("illegal_bid", "the network has no circulation, so the bid has no bundle")
+
+
+@lru_cache(maxsize=256)
+def _feasible(bid: NetworkBid) -> bool:
+    return cheapest(bid.linked, [0] * len(bid.linked)) is not None

@@ -58,6 +58,10 @@ class Valuation(ABC):
         """V(p) = max of value − cost."""
         return self._peak(prices)[0]
 
+    def wanted(self) -> Bundle:
+        """A smallest bundle that is worth as much as the whole supply."""
+        return self.demand(self.items.nothing).smallest(len(self.items))
+
     def replace(self, **fields: Any) -> "Valuation":
         """The same valuation with another `kind`, `values`, `cap` or `bonus`, as in a file."""
         from doubletrack.valuations import valuation  # The kinds import this module.

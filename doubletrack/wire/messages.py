@@ -1,0 +1,286 @@
+"""What the server sends. Clients skip unknown types and fields, which later versions may add."""
+
+from functools import cache
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+
+from doubletrack.auction.clock import Trouble
+from doubletrack.auction.outcome import Outcome, Status
+from doubletrack.items import Bundle, Move, Prices
+from doubletrack.markets.spec import ItemSpec, MarketSpec
+from doubletrack.schema import Line, Model, Name, Prose
+from doubletrack.valuations import ValuationSpec
+from doubletrack.wire.bids import MarketBid, WireBid
+from doubletrack.wire.requests import Sender
+
+Aid = Literal["values", "profits", "marked", "proxy"]
+Source = Sender | Literal["timeout"]
+StandIn = Literal["absent", "idle", "host"]
+"""Why a bot is playing for a participant."""
+
+
+class Part(Model):
+    model_config = ConfigDict(extra="ignore")
+
+
+class Welcome(Part):
+    type: Literal["welcome"] = "welcome"
+    protocol: int
+    role: Literal["bidder", "host", "public"]
+    session: Line
+    participant: Line | None = None
+
+
+class Refusal(Part):
+    type: Literal["refused"] = "refused"
+    code: str
+    detail: str
+    acceptable: tuple[MarketBid, ...] = ()
+    """After `inconsistent`: bids that the audit would admit."""
+
+
+class Notice(Part):
+    type: Literal["notice"] = "notice"
+    text: Line
+
+
+class Lobby(Part):
+    type: Literal["lobby"] = "lobby"
+    text: Line
+    present: int = 0
+    expected: int = 0
+
+
+class Choice(Part):
+    question: Line
+    choices: tuple[Line, ...] = ()
+    key: Line = ""
+
+
+class Briefing(Part):
+    type: Literal["briefing"] = "briefing"
+    step: int
+    instructions: Prose
+    quiz: tuple[Choice, ...]
+    passed: tuple[int, ...]
+    ready: bool
+
+
+class Marked(Part):
+    type: Literal["marked"] = "marked"
+    question: int
+    correct: bool
+    hint: Line = ""
+
+
+class Seated(Part):
+    """An auction has begun, or you have rejoined it."""
+
+    type: Literal["seated"] = "seated"
+    period: int
+    title: Line
+    story: Prose
+    seat: Name
+    rivals: tuple[Name, ...]
+    items: tuple[ItemSpec, ...]
+    values: ValuationSpec | None
+    seller: ValuationSpec
+    mechanism: str
+    max_price: int
+    seed: int
+    aid: Aid
+    labelled: bool
+    chat: bool
+    penalty: int
+    history: dict[str, list[tuple[int, Prices]]]
+    """For each market, the rounds at which its prices changed course, and those prices."""
+
+
+class Question(Part):
+    prices: Prices
+    markets: tuple[str, ...]
+
+
+class Stall(Part):
+    market: str
+    trouble: Trouble
+    repeats_left: int
+
+
+class Ask(Part):
+    type: Literal["ask"] = "ask"
+    period: int
+    round: int
+    wanted: Literal["bids", "sheet", "nothing"]
+    questions: tuple[Question, ...]
+    prices: Prices | None = None
+    """The main market's, even once it has cleared."""
+    phase: Literal[1, 2] = 1
+    rebate: int | None = None
+    seconds: float | None = None
+    stalls: tuple[Stall, ...] = ()
+    last_bids: dict[str, dict[str, WireBid]] = Field(default_factory=dict)
+    flagged: str | None = None
+    """What the audit has just found against your bids."""
+
+    def by_market(self) -> dict[str, Prices]:
+        return {market: each.prices for each in self.questions for market in each.markets}
+
+
+class Accepted(Part):
+    """The bid is in the journal."""
+
+    type: Literal["accepted"] = "accepted"
+    period: int
+    round: int
+
+
+class State(Part):
+    type: Literal["state"] = "state"
+    paused: Line | None = None
+    stand_in: StandIn | None = None
+    waiting: tuple[Name, ...] = ()
+    seconds: float | None = None
+
+
+class Said(Part):
+    type: Literal["said"] = "said"
+    period: int
+    number: int
+    seat: Name
+    text: Line
+
+
+class Ended(Part):
+    """How an auction ended for you."""
+
+    type: Literal["result"] = "result"
+    period: int
+    step: int
+    status: Status
+    reason: Line | None
+    rounds: int
+    prices: Prices | None
+    bundle: Bundle
+    payment: int
+    price_gap: int = 0
+    rivals_loss: int = 0
+    feedback: bool = False
+    vcg_payment: int | None = None
+    vcg_payoff: int | None = None
+    bundles: dict[Name, Bundle] = Field(default_factory=dict)
+    payments: dict[Name, int] = Field(default_factory=dict)
+    more: bool = False
+    """The session goes on once you send `ready`."""
+
+
+class Questionnaire(Part):
+    type: Literal["questionnaire"] = "questionnaire"
+    questions: tuple[Choice, ...]
+
+
+class Finished(Part):
+    type: Literal["finished"] = "finished"
+    text: Prose = ""
+
+
+class PersonRow(Part):
+    name: Line
+    present: bool
+    doing: Line
+    group: int | None = None
+    stand_in: StandIn | None = None
+    slow: float | None = None
+    """For how many seconds the others have been waiting for them."""
+
+
+class GroupRow(Part):
+    group: int
+    period: int
+    treatment: Line
+    round: int
+    status: Line
+    waiting: tuple[Line, ...]
+    seconds: float | None
+
+
+class Overview(Part):
+    type: Literal["overview"] = "overview"
+    stage: Literal["waiting", "running", "finished"]
+    paused: Line | None
+    expected: int
+    people: tuple[PersonRow, ...]
+    groups: tuple[GroupRow, ...]
+
+
+class Watching(Part):
+    """The start of a watched auction. Only the host's copy of the market has values."""
+
+    type: Literal["watching"] = "watching"
+    period: int
+    group: int
+    mechanism: str
+    market: MarketSpec
+
+
+class MarketFrame(Part):
+    prices: Prices
+    bids: dict[Name, WireBid]
+    phase: Literal[1, 2]
+    move: Move | None
+    cleared: bool
+    trouble: Trouble | None
+
+
+class Frame(Part):
+    """A round that has closed. `rebates` are as they stood at its prices."""
+
+    type: Literal["frame"] = "frame"
+    round: int
+    markets: dict[str, MarketFrame]
+    rebates: dict[Name, int]
+    sources: dict[Name, Source]
+    flagged: dict[Name, str]
+
+
+class Closed(Part):
+    type: Literal["closed"] = "closed"
+    outcome: Outcome
+
+
+Message = (
+    Welcome
+    | Refusal
+    | Notice
+    | Lobby
+    | Briefing
+    | Marked
+    | Seated
+    | Ask
+    | Accepted
+    | State
+    | Said
+    | Ended
+    | Questionnaire
+    | Finished
+    | Overview
+    | Watching
+    | Frame
+    | Closed
+)
+
+
+@cache
+def _adapter() -> TypeAdapter[Message]:
+    return TypeAdapter(Annotated[Message, Field(discriminator="type")])
+
+
+def read_message(text: str | bytes) -> Message | None:
+    """None for a type that this version does not know."""
+    try:
+        return _adapter().validate_json(text, extra="ignore")
+    except ValidationError as error:
+        if error.errors()[0]["type"] == "union_tag_invalid":
+            return None
+        raise

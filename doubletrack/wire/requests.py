@@ -1,0 +1,94 @@
+"""What a client sends. Unknown fields are refused, so a misspelling is never ignored."""
+
+from functools import cache
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
+
+from doubletrack.errors import Refused
+from doubletrack.schema import Line, Model, printable
+from doubletrack.wire.bids import Int, WireAnswer
+
+PROTOCOL = 1
+
+Sender = Literal["person", "standing", "proxy", "bot"]
+Action = Literal[
+    "start", "pause", "resume", "extend", "message", "hand-to-bot", "hand-back", "void", "end"
+]
+
+
+class Hello(Model):
+    """With a seat's code, the host's code, or none for the public view."""
+
+    type: Literal["hello"] = "hello"
+    protocol: Int
+    code: Annotated[str, Field(max_length=100)] | None = None
+
+
+class PlaceBid(WireAnswer):
+    type: Literal["bid"] = "bid"
+    period: Int
+    round: Int
+    by: Sender = "bot"
+
+
+class Ready(Model):
+    """Done with the page `step`; or, without a step, back from being idle."""
+
+    type: Literal["ready"] = "ready"
+    step: Int | None = None
+
+
+class QuizAnswer(Model):
+    type: Literal["quiz"] = "quiz"
+    step: Int
+    question: Int
+    choice: Int
+
+
+class Replies(Model):
+    type: Literal["replies"] = "replies"
+    replies: Annotated[dict[Line, Line], Field(max_length=200)]
+
+
+class Say(Model):
+    type: Literal["say"] = "say"
+    text: Annotated[str, Field(min_length=1, max_length=500), AfterValidator(printable)]
+
+
+class Follow(Model):
+    """A watcher picks the group whose auction it is sent."""
+
+    type: Literal["follow"] = "follow"
+    group: Int
+
+
+class Control(Model):
+    """The host's actions. Without a `group`, one applies to every group."""
+
+    type: Literal["control"] = "control"
+    action: Action
+    group: Int | None = None
+    period: Int | None = None
+    participant: Line | None = None
+    seconds: Annotated[Int, Field(ge=1, le=86_400)] = 30
+    text: Line = ""
+
+
+Request = Hello | PlaceBid | Ready | QuizAnswer | Replies | Say | Follow | Control
+
+
+@cache
+def _adapter() -> TypeAdapter[Request]:
+    return TypeAdapter(Annotated[Request, Field(discriminator="type")])
+
+
+def read_request(text: str | bytes) -> Request:
+    try:
+        return _adapter().validate_json(text)
+    except ValidationError as error:
+        problem = error.errors(include_input=False)[0]
+        # The place can echo a key that the client made up, so it is cut short and escaped.
+        place = ascii(".".join(map(str, problem["loc"][1:]))[:80])
+        cause = ascii(problem["msg"][:200])[1:-1]
+        raise Refused("malformed", f"{place}: {cause}" if problem["loc"][1:] else cause) from None

@@ -1,0 +1,54 @@
+"""What a journal records up front, so that replaying it needs no file and no random draw."""
+
+from doubletrack.markets.spec import MarketSpec
+from doubletrack.schema import Model
+from server.design.spec import Money, SurveyQuestion, Timing, Treatment
+
+
+class GroupPlan(Model):
+    number: int
+    market: MarketSpec
+    people: dict[str, str]
+    """Seat to participant. Bots play the other seats."""
+    seed: int
+
+
+class PeriodPlan(Model):
+    number: int
+    treatment: int
+    paid: bool
+    groups: tuple[GroupPlan, ...]
+
+
+class CohortPlan(Model):
+    """A matching group: people who may meet each other, and nobody else."""
+
+    members: tuple[str, ...]
+    periods: tuple[PeriodPlan, ...]
+
+
+class Schedule(Model):
+    cohorts: tuple[CohortPlan, ...]
+    lottery: dict[str, tuple[int, ...]]
+    """Each participant's paid periods, shuffled. The first that counts is the one drawn."""
+
+
+class Plan(Model):
+    name: str
+    fingerprint: str
+    """Of the file and options that it came from, to tell a restart from a mix-up."""
+    seed: int
+    expected: int
+    codes: dict[str, str]
+    """Participant to code."""
+    host_code: str
+    treatments: tuple[Treatment, ...]
+    timing: Timing
+    projector: bool
+    money: Money | None = None
+    """None for a plain market, which has no waiting room, instructions or payment."""
+    questionnaire: tuple[SurveyQuestion, ...] = ()
+
+    @property
+    def is_experiment(self) -> bool:
+        return self.money is not None

@@ -1,0 +1,158 @@
+"""Draws a session's groups, markets and paid periods, once it is known who is there."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from random import Random
+
+from doubletrack.errors import InputError, located
+from doubletrack.files.validation import validate
+from doubletrack.markets.generate import Draw
+from doubletrack.markets.market import Market
+from doubletrack.markets.spec import MarketSpec
+from doubletrack.strategy import seat_seed
+from server.design.matching import groupings
+from server.design.plan import CohortPlan, GroupPlan, PeriodPlan, Schedule
+from server.design.spec import Experiment
+
+
+@dataclass(frozen=True)
+class Design:
+    """An experiment with everything that its file refers to."""
+
+    experiment: Experiment
+    table: dict[tuple[int, int | None], Market] | None = None
+
+    def schedule(self, people: list[str], seed: int) -> Schedule:
+        """Seat `people`. If they are too few, the last matching group is short."""
+        experiment = self.experiment
+        waiting = Random(f"{seed}/cohorts").sample(people, len(people))
+        numbers = _Numbering()
+        cohorts: list[CohortPlan] = []
+        for treatments, size in cohort_sizes(experiment):
+            members, waiting = waiting[:size], waiting[size:]
+            if members:
+                rng = Random(f"{seed}/matching/{len(cohorts)}")
+                periods = self._periods(members, size, treatments, seed, rng, numbers)
+                cohorts.append(CohortPlan(members=tuple(sorted(members)), periods=periods))
+        lottery = {}
+        for cohort in cohorts:
+            paid = [period.number for period in cohort.periods if period.paid]
+            for member in cohort.members:
+                lottery[member] = tuple(Random(f"{seed}/pay/{member}").sample(paid, len(paid)))
+        return Schedule(cohorts=tuple(cohorts), lottery=lottery)
+
+    def _periods(
+        self,
+        members: list[str],
+        planned: int,
+        treatments: list[int],
+        seed: int,
+        rng: Random,
+        numbers: "_Numbering",
+    ) -> tuple[PeriodPlan, ...]:
+        experiment = self.experiment
+        order = [treatment for treatment in treatments for _ in range(experiment.block)]
+        sizes = [_people_per_group(experiment, treatment) for treatment in order]
+        # Places beyond the members are empty, and are matched like people.
+        unit = math.lcm(*sizes)
+        try:
+            matched = groupings(experiment.matching, -(-len(members) // unit) * unit, sizes, rng)
+        except InputError:
+            matched = groupings(experiment.matching, planned, sizes, rng)
+        periods = []
+        for number, (treatment, grouping) in enumerate(zip(order, matched, strict=True), 1):
+            groups = []
+            for places in grouping:
+                seated = [members[place] if place < len(members) else None for place in places]
+                if any(seated):
+                    group, rank = numbers.next(number, treatment)
+                    market = self._market(seed, number, group, rank)
+                    bots_seed = seat_seed(seed, f"bots/{number}/{group}")
+                    groups.append(self._group(group, market, seated, treatment, bots_seed))
+            paid = (number - 1) % experiment.block >= experiment.practice_periods
+            periods.append(
+                PeriodPlan(number=number, treatment=treatment, paid=paid, groups=tuple(groups))
+            )
+        return tuple(periods)
+
+    def _market(self, seed: int, period: int, group: int, rank: int) -> MarketSpec:
+        experiment = self.experiment
+        if experiment.values.same_across_treatments:
+            period = (period - 1) % experiment.block + 1
+            group = rank if experiment.design == "between" else group
+        if self.table is None:
+            options = experiment.values.model_dump(include=set(Draw.model_fields))
+            draw = validate(Draw, options | {"bidders": experiment.group_size})
+            # The usual name would tell participants the seed.
+            market = draw.market(f"{seed}/{period}/{group}")
+            return market.spec.model_copy(update={"name": ""})
+        with located(f"{experiment.values.table}: period {period}, group {group}"):
+            listed = self.table.get((period, group)) or self.table.get((period, None))
+            if listed is None:
+                raise InputError("the table has no values for this; add its rows")
+            if len(listed.bidders) != experiment.group_size:
+                raise InputError(f"{len(listed.bidders)} bidders do not fill the group_size")
+            if listed.strategies:
+                raise InputError("bots are set by a treatment's 'bots', not in the table")
+        return listed.spec.model_copy(update={"name": ""})
+
+    def _group(
+        self, number: int, market: MarketSpec, seated: list[str | None], treatment: int, seed: int
+    ) -> GroupPlan:
+        bots = iter(self.experiment.treatments[treatment].bots)
+        bidders, people = [], {}
+        for place, bidder in enumerate(market.bidders):
+            if place >= len(seated):
+                bidders.append(bidder.model_copy(update={"strategy": next(bots)}))
+            elif person := seated[place]:
+                bidders.append(bidder)
+                people[bidder.name] = person
+            elif self.experiment.short_group == "bot":
+                bidders.append(bidder.model_copy(update={"strategy": "sincere"}))
+        market = market.model_copy(update={"bidders": tuple(bidders)})
+        return GroupPlan(number=number, market=market, people=people, seed=seed)
+
+
+class _Numbering:
+    """Groups are numbered within a period, and also within a period's treatment."""
+
+    def __init__(self) -> None:
+        self._counts = Counter[tuple[int, int | None]]()
+
+    def next(self, period: int, treatment: int) -> tuple[int, int]:
+        self._counts.update([(period, None), (period, treatment)])
+        return self._counts[period, None], self._counts[period, treatment]
+
+
+def _people_per_group(experiment: Experiment, treatment: int) -> int:
+    return experiment.group_size - len(experiment.treatments[treatment].bots)
+
+
+def cohort_sizes(experiment: Experiment) -> list[tuple[list[int], int]]:
+    """Each matching group's treatments, in order, and its number of people."""
+    count, total = len(experiment.treatments), experiment.participants
+    between = experiment.design == "between"
+    cohorts: list[tuple[list[int], int]] = []
+    seated = 0
+    while seated < total:
+        turn = len(cohorts) % count if between or experiment.rotate_order else 0
+        treatments = [(turn + n) % count for n in range(1 if between else count)]
+        unit = math.lcm(*(_people_per_group(experiment, each) for each in treatments))
+        usual = unit if experiment.matching == "partner" else -(-total // (count if between else 1))
+        size = experiment.matching_group_size or usual
+        if size % unit:
+            raise InputError(
+                f"a matching group of {size} people cannot be split into groups of {unit}; "
+                "change 'participants', 'matching_group_size' or 'group_size'"
+            )
+        cohorts.append((treatments, size))
+        seated += size
+    if seated != total:
+        raise InputError(
+            f"{total} participants do not fill whole matching groups; the next fit is {seated}. "
+            "Plan for that: a session can start with fewer"
+        )
+    if between and len(cohorts) < count:
+        raise InputError(f"{count} treatments between subjects need {count} matching groups")
+    return cohorts

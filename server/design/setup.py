@@ -1,0 +1,94 @@
+"""From a market or an experiment to what a server needs in order to host it."""
+
+import hashlib
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from doubletrack.errors import InputError
+from doubletrack.markets.market import Market
+from server.design.loading import check_playable
+from server.design.plan import CohortPlan, GroupPlan, PeriodPlan, Plan, Schedule
+from server.design.schedule import Design
+from server.design.spec import Timing, Treatment
+
+# No 0, O, 1, I or L, which people mix up. Eight of these are almost 40 bits.
+_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+
+
+@dataclass(frozen=True)
+class Setup:
+    plan: Plan
+    schedule: Callable[[list[str], int], Schedule]
+    """From the participants who are seated, and the session's seed."""
+
+
+def new_code(blocks: int = 2) -> str:
+    return "-".join("".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(blocks))
+
+
+def _fingerprint(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def for_markets(
+    markets: Sequence[Market], treatment: Treatment, timing: Timing, seed: int = 0
+) -> Setup:
+    """One auction for each market, all at once. Seats with no strategy get a code."""
+    cohorts = []
+    for number, market in enumerate(markets, 1):
+        check_playable(market, treatment)
+        if not market.all_values_known and (timing.grace_seconds or timing.on_timeout == "sincere"):
+            raise InputError("a bot cannot stand in for a seat that brings its own values")
+        people = {
+            seat: seat if len(markets) == 1 else f"{number}/{seat}"
+            for seat in market.bidders
+            if seat not in market.strategies
+        }
+        group = GroupPlan(number=number, market=market.spec, people=people, seed=seed)
+        period = PeriodPlan(number=1, treatment=0, paid=True, groups=(group,))
+        cohorts.append(CohortPlan(members=tuple(people.values()), periods=(period,)))
+    schedule = Schedule(cohorts=tuple(cohorts), lottery={})
+    codes = {member: new_code() for cohort in cohorts for member in cohort.members}
+    plan = Plan(
+        name=markets[0].name,
+        fingerprint=_fingerprint(
+            schedule.model_dump(exclude_defaults=True), treatment.model_dump(exclude_defaults=True)
+        ),
+        seed=seed,
+        expected=len(codes),
+        codes=codes,
+        host_code=new_code(3),
+        treatments=(treatment,),
+        timing=timing,
+        projector=True,
+    )
+    return Setup(plan, lambda people, seed: schedule)
+
+
+def for_experiment(design: Design) -> Setup:
+    experiment = design.experiment
+    count = experiment.participants + experiment.spare_codes
+    tables = [
+        (key, m.spec.model_dump(exclude_defaults=True)) for key, m in (design.table or {}).items()
+    ]
+    # The default wording may improve between versions, and the journal has its own copy.
+    wording = {"treatments": {"__all__": {"instructions", "quiz"}}, "timing": {"pace"}}
+    plan = Plan(
+        name=experiment.name,
+        fingerprint=_fingerprint(
+            experiment.model_dump(exclude_defaults=True, exclude=wording),  # type: ignore[arg-type]
+            tables,
+        ),
+        # A fixed default seed would let anyone with the built-in file work out the values.
+        seed=secrets.randbits(48) if experiment.seed is None else experiment.seed,
+        expected=experiment.participants,
+        codes={f"P{n:0{max(2, len(str(count)))}}": new_code() for n in range(1, count + 1)},
+        host_code=new_code(3),
+        treatments=experiment.treatments,
+        timing=Timing(**experiment.timing.model_dump()),
+        projector=experiment.projector,
+        money=experiment.money,
+        questionnaire=experiment.questionnaire,
+    )
+    return Setup(plan, design.schedule)

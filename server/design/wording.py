@@ -1,0 +1,156 @@
+"""The instructions and quiz that a treatment gets when its file gives none."""
+
+from doubletrack.auction.mechanisms import Mechanism, mechanism
+from server.design.spec import Experiment, Money, QuizQuestion, Treatment
+
+_TASK = """\
+# Instructions
+
+You will bid for items in a group of {size} bidders. The screen shows what each bundle of items \
+is worth to you, in points. Others have their own values, and nobody sees yours.
+
+**Your profit is the value of what you win, less what you pay.** {periods} {matching}"""
+_MATCHING = {
+    "partner": "Your group stays the same.",
+    "stranger": "Groups are drawn again before each period.",
+    "perfect-stranger": "You never meet the same person twice.",
+}
+_CLOCK = """\
+## The auction
+
+Each round shows a price for every item. Your bid is the list of bundles that you would be happy \
+to buy at those prices; "nothing" counts as a bundle. {movement} When every bidder can be given a \
+bundle from their bid, with nothing left over that has a price, the auction ends.
+
+If several bundles suit you equally well, include them all. Otherwise prices can go round in \
+circles, and then {stall}."""
+_SEALED = """\
+## The auction
+
+You fill in one sheet that says how much the items are worth to you. It may differ from your true \
+values. The items go where the values on everyone's sheets add up to the most."""
+_PAY_CLOCK = "## What you pay\n\nYou pay the final prices of the items that you win."
+_PAY_SEALED = """\
+## What you pay
+
+You pay what your taking part costs the others: the most that their sheets could have added up to \
+without you, less what their sheets say their winnings are worth."""
+_PAY_REBATE = """\
+## What you pay
+
+You pay the final prices of the items that you win, less a **rebate**. To work it out, a second \
+market runs without you, and likewise one without each other bidder. Nothing is sold there. Your \
+rebate makes your payment equal to what your taking part cost the others, going by their bids.
+
+You bid in those side markets too. Your bids in the market without someone change that person's \
+payment, and never your own."""
+_AIDS = {
+    "values": "Use the arrow keys and Space to mark bundles, and Enter to send your bid.",
+    "profits": "Bundles are listed by profit. Space marks one, `t` marks all that are equally "
+    "good, and Enter sends your bid.",
+    "marked": "The most profitable bundles are marked for you. Change the marks with Space if you "
+    "wish, and press Enter to send your bid.",
+    "proxy": "You fill in a sheet of values, and the computer bids for you as if they were yours. "
+    "You can change the sheet in any round.",
+}
+
+
+def instructions(experiment: Experiment, treatment: Treatment) -> str:
+    chosen = mechanism(treatment.mechanism)
+    periods = f"This part has {_count(experiment.paid_periods, 'period')} for money"
+    if experiment.practice_periods:
+        periods += f", after {_count(experiment.practice_periods, 'practice period')}"
+    matching = _MATCHING[experiment.matching]
+    if treatment.bots:
+        matching += f" The computer plays {len(treatment.bots)} of the bidders."
+    parts = [_TASK.format(size=experiment.group_size, periods=f"{periods}.", matching=matching)]
+    if chosen.sealed:
+        parts += [_SEALED, _PAY_SEALED]
+    else:
+        stall = "the computer settles the auction on the last bids"
+        if treatment.on_stall == "void":
+            cost = f" and everyone loses {treatment.penalty} points" if treatment.penalty else ""
+            stall = f"nothing is sold{cost}"
+        parts.append(_CLOCK.format(movement=_movement(chosen), stall=stall))
+        parts.append(_PAY_REBATE if chosen.rebates else _PAY_CLOCK)
+        parts.append(f"## Bidding\n\n{_AIDS[treatment.aid]} {_deadline(experiment)}")
+    if treatment.audit == "refuse":
+        parts.append("A bid that contradicts your earlier bids is refused, and you bid again.")
+    if treatment.chat:
+        parts.append("You can chat with your group: press `c`.")
+    return "\n\n".join([*parts, _money(experiment.money)])
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _movement(chosen: Mechanism) -> str:
+    if chosen.two_tracks:
+        return (
+            "Items come in two tracks. Prices on track 1 start low and rise while the items are "
+            "wanted by too many; prices on track 2 start high and fall while they are wanted by "
+            "too few. Later, prices can turn back."
+        )
+    if chosen.starts_high:
+        return "Prices start high, and fall while items are wanted by too few."
+    return "Prices rise while items are wanted by too many."
+
+
+def _deadline(experiment: Experiment) -> str:
+    timing = experiment.timing
+    if timing.round_seconds is None:
+        return ""
+    fallback = {
+        "repeat": "your last bid is repeated",
+        "nothing": "you bid for nothing",
+        "sincere": "the computer bids for your most profitable bundles",
+    }[timing.on_timeout]
+    return f"You have {timing.round_seconds:g} seconds for a bid; after that, {fallback}."
+
+
+def _money(money: Money) -> str:
+    which = {
+        "all": "your profits in all the periods for money are added",
+        "random": "your profit in one period for money, drawn at random, is added",
+    }[money.pay]
+    floor = money.show_up_fee if money.floor is None else money.floor
+    return (
+        f"## Your payment\n\nYou start with {money.endowment} points, and {which}. A point is "
+        f"worth {money.currency}{money.exchange_rate}. You also get {money.currency}"
+        f"{money.show_up_fee} for coming. Losses are possible, but you will take home at least "
+        f"{money.currency}{floor}."
+    )
+
+
+def quiz(treatment: Treatment) -> tuple[QuizQuestion, ...]:
+    chosen = mechanism(treatment.mechanism)
+    profit = QuizQuestion(
+        question="You win a bundle that is worth 50 to you, and you pay 35. What is your profit?",
+        choices=("50", "35", "15", "85"),
+        answer="15",
+        hint="Profit is value less payment.",
+    )
+    if chosen.sealed:
+        payment = QuizQuestion(
+            question="One item is for sale. Your sheet says 40 and the best other sheet says 25. "
+            "What do you pay?",
+            choices=("40", "25", "15", "0"),
+            answer="25",
+            hint="Without you, the others could have had 25. With you, they have 0.",
+        )
+        return profit, payment
+    rebate = ", and your rebate is 4" if chosen.rebates else ""
+    payment = QuizQuestion(
+        question=f"You win two items whose final prices are 10 and 20{rebate}. What do you pay?",
+        choices=("20", "26", "30", "34"),
+        answer="26" if chosen.rebates else "30",
+        hint="Read 'What you pay' again.",
+    )
+    ties = QuizQuestion(
+        question="Your bid lists two bundles, and the auction ends. What do you get?",
+        choices=("Both bundles", "One of the two", "Whichever is cheaper"),
+        answer="One of the two",
+        hint="A bid means: any one of these will do.",
+    )
+    return profit, payment, ties

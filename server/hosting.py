@@ -1,0 +1,155 @@
+"""Opens a journal and a port, and hosts a session on them."""
+
+import asyncio
+import contextlib
+import logging
+import socket
+import ssl
+from collections import deque
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from http import HTTPStatus
+from pathlib import Path
+
+from websockets.asyncio.server import ServerConnection, serve
+from websockets.http11 import Request, Response
+from websockets.typing import Origin
+
+from doubletrack.errors import InputError
+from server.design.setup import Setup
+from server.journal import JournalError, Lock, Writer, replay
+from server.live.auctioneer import Auctioneer
+from server.live.link import MAX_MESSAGE_BYTES
+from server.live.reception import Reception
+from server.session.entries import Created, Opened
+from server.session.state import Session
+
+USUAL_PORT = 8765
+_REFRESH_SECONDS = 0.5
+_SHUTDOWN_SECONDS = 3
+
+# The library logs every frame at debug level, and a hello holds a code.
+_quiet = logging.getLogger("doubletrack.sockets")
+_quiet.setLevel(logging.CRITICAL)
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str = "127.0.0.1"
+    port: int | None = None
+    """None: the journal's last port, or else the usual one, or else any. 0: the last, or any."""
+    tls: ssl.SSLContext | None = None
+    origins: tuple[str, ...] = ()
+    """Web pages that may connect. Programs send no origin, and are always let in."""
+
+
+@dataclass(frozen=True)
+class Hosted:
+    url: str
+    """For clients on this machine."""
+    port: int
+    auctioneer: Auctioneer
+    resumed: bool
+
+    @property
+    def session(self) -> Session:
+        return self.auctioneer.session
+
+    async def finished(self) -> None:
+        await self.auctioneer.finished.wait()
+        await self.auctioneer.recorder.settled()
+
+
+@contextlib.asynccontextmanager
+async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[Hosted]:
+    """Start the session, or resume the one in the journal."""
+    with contextlib.ExitStack() as stack:
+        stack.callback(Lock(journal).release)
+        session, count, clock = _recover(setup, journal)
+        listener = stack.enter_context(_listen(address, session.port))
+        port = listener.getsockname()[1]
+        auctioneer = Auctioneer(setup, session, Writer(journal), count, clock)
+        stack.callback(auctioneer.recorder.close)
+        if not count:
+            auctioneer.enter(Created(plan=session.plan))
+        auctioneer.enter(Opened(port=port, pace=setup.plan.timing.pace))
+        if not session.plan.is_experiment and session.schedule is None:
+            auctioneer.start()
+        # The codes are told only once they are safe.
+        await auctioneer.recorder.settled()
+        server = await serve(
+            Reception(auctioneer).serve,
+            sock=listener,
+            backlog=2_048,
+            ssl=address.tls,
+            origins=[None, *map(Origin, address.origins)],
+            process_request=_answer_browsers,
+            compression=None,
+            max_size=MAX_MESSAGE_BYTES,
+            max_queue=4,
+            ping_interval=5,
+            ping_timeout=10,
+            close_timeout=1,
+            logger=_quiet,
+        )
+        refreshing = asyncio.create_task(_refresh(auctioneer))
+        try:
+            yield Hosted(_url(address, port), port, auctioneer, resumed=count > 0)
+        finally:
+            refreshing.cancel()
+            auctioneer.stop()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_SHUTDOWN_SECONDS):
+                    await auctioneer.recorder.settled()
+            connections = list(server.connections)
+            server.close()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_SHUTDOWN_SECONDS):
+                    await server.wait_closed()
+                    await auctioneer.recorder.settled()
+            for connection in connections:
+                connection.transport.abort()
+
+
+def _recover(setup: Setup, journal: Path) -> tuple[Session, int, float]:
+    last = deque(replay(journal), maxlen=1) if journal.exists() else None
+    if not last:
+        return Session(setup.plan), 0, 0.0
+    session, record, _ = last[0]
+    if session.plan.fingerprint != setup.plan.fingerprint:
+        raise JournalError(
+            f"{journal}: holds the session {session.plan.name!r}, which was started from another "
+            "file or with other options. Resume it with the same ones, or choose a new --db"
+        )
+    return session, record.number, record.clock
+
+
+def _listen(address: Address, last_port: int) -> socket.socket:
+    ports = [address.port]
+    if not address.port:
+        ports = [last_port] if last_port else [0] if address.port == 0 else [USUAL_PORT, 0]
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    for port in ports:
+        try:
+            return socket.create_server((address.host, port or 0), family=family)
+        except (OSError, OverflowError) as error:
+            cause = error
+    raise InputError(f"cannot listen on {address.host} port {port}: {cause}; try another --port")
+
+
+def _url(address: Address, port: int) -> str:
+    name = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}.get(address.host, address.host)
+    return f"{'wss' if address.tls else 'ws'}://{f'[{name}]' if ':' in name else name}:{port}"
+
+
+def _answer_browsers(connection: ServerConnection, request: Request) -> Response | None:
+    if "Upgrade" in request.headers:
+        return None
+    text = "This is a doubletrack auction server. To take a seat, run: doubletrack join ADDRESS\n"
+    return connection.respond(HTTPStatus.OK, text)
+
+
+async def _refresh(auctioneer: Auctioneer) -> None:
+    while True:
+        await asyncio.sleep(_REFRESH_SECONDS)
+        auctioneer.audience.refresh(auctioneer.clock.now())

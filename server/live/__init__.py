@@ -1,0 +1,1 @@
+"""Runs a session against the clock, the disk and the network."""

@@ -1,0 +1,197 @@
+"""The live session: applies entries, records them, tells people, and does what falls due."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Coroutine
+from typing import Any
+
+from doubletrack.errors import DoubletrackError, Refused
+from doubletrack.strategy import Bot
+from doubletrack.wire.requests import Control
+from server.design.setup import Setup
+from server.journal import Writer
+from server.live.audience import Audience
+from server.live.recorder import Recorder
+from server.session import duties, entries
+from server.session.cohort import Cohort
+from server.session.state import Change, Session
+from server.session.table import Table
+from strategies.threads import in_thread
+
+log = logging.getLogger("doubletrack")
+_TINY_MARKET = 64
+
+
+class PlayClock:
+    """Seconds of play. It stands still while play is paused, so deadlines wait too."""
+
+    def __init__(self, start: float) -> None:
+        self._base = start
+        self._since: float | None = None
+
+    def now(self) -> float:
+        return self._base + (0 if self._since is None else time.monotonic() - self._since)
+
+    def run(self, running: bool) -> None:
+        if running == (self._since is None):
+            self._base, self._since = self.now(), time.monotonic() if running else None
+
+
+class Auctioneer:
+    def __init__(
+        self, setup: Setup, session: Session, writer: Writer, count: int, clock: float
+    ) -> None:
+        self.session = session
+        self.clock = PlayClock(clock)
+        self.recorder = Recorder(writer, count, self._disk_trouble)
+        self.audience = Audience(session, self.recorder.tell)
+        self.finished = asyncio.Event()
+        self._setup = setup
+        self._loop = asyncio.get_running_loop()
+        self._timers: dict[Table | Cohort, tuple[object, asyncio.Handle]] = {}
+        self._working: dict[Table, asyncio.Task[None]] = {}
+        self._bots: dict[Table, dict[str, Bot]] = {}
+        self._stopped = False
+
+    def enter(self, entry: entries.Entry) -> None:
+        """Raises `Refused` if the entry is not allowed; it is then neither applied nor recorded."""
+        now = self.clock.now()
+        change = self.session.apply(entry, now)
+        self.recorder.record(entry, now)
+        self.audience.announce(entry, change, now)
+        self._look_ahead(change)
+
+    def start(self) -> None:
+        session = self.session
+        if session.schedule is not None:
+            raise Refused("not_now", "the session has already started")
+        schedule = self._setup.schedule(session.to_seat(), session.plan.seed)
+        self.enter(entries.Started(schedule=schedule))
+
+    def control(self, control: Control) -> None:
+        if control.action == "start":
+            self.start()
+        self.enter(entries.HostActed(control=control))
+
+    def stop(self) -> None:
+        self._stopped = True
+        for _, timer in self._timers.values():
+            timer.cancel()
+        for task in self._working.values():
+            task.cancel()
+
+    def _disk_trouble(self, cause: str | None) -> None:
+        self.audience.disk_trouble(cause, self.clock.now())
+        if cause:
+            log.error("Paused: the journal cannot be written (%s). Mend the disk to go on.", cause)
+        else:
+            log.warning("The journal can be written again. Play resumes.")
+        self._look_ahead(Change(list(self.session.tables.values()), self.session.cohorts))
+
+    def _look_ahead(self, change: Change) -> None:
+        running = not (self.audience.paused or self._stopped)
+        self.clock.run(running)
+        for table in change.tables:
+            self._plan(table, duties.next_duty(self.session, table) if running else None)
+        for table in change.ended:
+            self._bots.pop(table, None)
+            self._plan(table, None)
+        for cohort in change.cohorts:
+            self._plan(cohort, duties.next_for_cohort(self.session, cohort) if running else None)
+        if (change.cohorts or change.redraw) and self.session.finished:
+            self.finished.set()
+
+    def _plan(self, unit: Table | Cohort, duty: tuple[Any, ...] | None) -> None:
+        """Each table and cohort has at most one timer, for its next duty."""
+        if unit in self._timers:
+            planned, timer = self._timers[unit]
+            # Timeouts differ only in whose they are, which is looked up again when it fires.
+            if duty and isinstance(unit, Table) and planned == duty[:2]:
+                return
+            timer.cancel()
+            del self._timers[unit]
+        if duty:
+            delay = duty[0] - self.clock.now()
+            handle: asyncio.Handle = (
+                self._loop.call_later(delay, self._fall_due, unit)
+                if delay > 0
+                else self._loop.call_soon(self._fall_due, unit)
+            )
+            self._timers[unit] = (duty[:2], handle)
+
+    def _fall_due(self, unit: Table | Cohort) -> None:
+        del self._timers[unit]
+        if isinstance(unit, Cohort):
+            if due := duties.next_for_cohort(self.session, unit):
+                self.enter(due[1])
+        elif unit not in self._working and (duty := duties.next_duty(self.session, unit)):
+            self._do(unit, duty)
+
+    def _do(self, table: Table, duty: duties.Duty) -> None:
+        if duty.kind == "timeout":
+            self.enter(duties.timeout_bid(self.session, table, duty.seat))
+        elif duty.kind == "bot":
+            self._in_background(table, self._play_bot(table, duty.seat))
+        elif self._is_quick(table):
+            self._close(table, table.work_out_round())
+        else:
+            self._in_background(table, self._close_slowly(table))
+
+    @staticmethod
+    def _is_quick(table: Table) -> bool:
+        """Whether a round takes less time than handing it to a thread, whatever the bids."""
+        terms = table.auction.terms
+        return (
+            terms.items.small
+            and len(terms.items.bundles()) * len(terms.bidders) <= 4 * _TINY_MARKET
+            and not terms.mechanism.sealed
+            and not table.may_settle_now()
+        )
+
+    def _close(self, table: Table, entry: entries.RoundClosed) -> None:
+        if entry.result and table.treatment.feedback:
+            self._in_background(table, self._close_slowly(table))
+        else:
+            self.enter(entry)
+
+    async def _close_slowly(self, table: Table) -> None:
+        entry = await in_thread(table.work_out_round)
+        if entry.result and table.treatment.feedback:
+            await in_thread(table.benchmark)
+        if not self.audience.paused:
+            self.enter(entry)
+
+    async def _play_bot(self, table: Table, seat: str) -> None:
+        bots = self._bots.setdefault(table, {})
+        bot = bots[seat] = bots.get(seat) or duties.new_bot(table, seat)
+        built_in = type(bot.strategy).__module__.startswith("strategies.")
+        attempts = duties.bot_bids(table, bot)
+        while True:
+            quick = built_in and self._is_quick(table)
+            try:
+                return self.enter(next(attempts) if quick else await in_thread(attempts.__next__))
+            except Refused as refusal:
+                if refusal.code != "inconsistent":
+                    raise
+
+    def _in_background(self, table: Table, work: Coroutine[Any, Any, None]) -> None:
+        async def guarded() -> None:
+            try:
+                await work
+            except Exception as error:
+                # While it was being worked out, a person came back or the host stepped in.
+                if not (isinstance(error, Refused) and error.code in ("stale", "repeated")):
+                    self._give_up(table, error)
+            finally:
+                del self._working[table]
+            self._look_ahead(Change([table]))
+
+        self._working[table] = asyncio.create_task(guarded())
+
+    def _give_up(self, table: Table, error: Exception) -> None:
+        """Void one auction rather than leave its group waiting for ever."""
+        unforeseen = not isinstance(error, DoubletrackError)
+        log.error("Group %s is voided: %s", table.group, error, exc_info=unforeseen)
+        if not table.result:
+            self.control(Control(action="void", group=table.group, period=table.period))

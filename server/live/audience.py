@@ -1,0 +1,155 @@
+"""Who is connected, and what each of them is told after an entry."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from doubletrack.wire import messages as wire
+from server.live.link import Link
+from server.session import entries, views, watching
+from server.session.cohort import Participant
+from server.session.state import Change, Session
+from server.session.table import Table
+
+_LINGERING_SECONDS = 0.5
+
+
+@dataclass
+class Watcher:
+    host: bool
+    group: int | None = None
+    table: Table | None = None
+    overview: wire.Overview | None = None
+
+
+class Audience:
+    def __init__(self, session: Session, send: Callable[[Link, str | None], None]) -> None:
+        self.seats: dict[str, Link] = {}
+        self.watchers: dict[Link, Watcher] = {}
+        self.trouble: str | None = None
+        """Why the journal cannot be written, while it cannot."""
+        self._session = session
+        self._send = send
+        self._told_waiting: dict[Table, tuple[int, int]] = {}
+        self._told_present = 0
+
+    @property
+    def paused(self) -> str | None:
+        if self.trouble:
+            return f"The server cannot save to its disk ({self.trouble}). Play resumes when it can."
+        return "The host has paused the session." if self._session.paused else None
+
+    def tell(self, link: Link | None, *messages: wire.Message) -> None:
+        if link:
+            for message in messages:
+                self._send(link, message.model_dump_json())
+
+    def dismiss(self, link: Link, *messages: wire.Message) -> None:
+        self.tell(link, *messages)
+        self._send(link, None)
+
+    def redraw(self, person: Participant, now: float) -> None:
+        if link := self.seats.get(person.name):
+            self.tell(link, *views.screen(self._session, person, now))
+            self._tell_state([person], now)
+
+    def _tell_state(self, people: Iterable[Participant], now: float) -> None:
+        for person in people:
+            if link := self.seats.get(person.name):
+                self.tell(link, views.state(person, self.paused, now))
+
+    def _at(self, table: Table) -> list[Participant]:
+        return [self._session.people[name] for name in table.people.values()]
+
+    def announce(self, entry: entries.Entry, change: Change, now: float) -> None:
+        people = self._session.people
+        match entry:
+            case entries.BidPlaced():
+                name = change.tables[0].people.get(entry.seat)
+                if name and entry.source == "timeout":
+                    text = f"Time ran out in round {entry.round}, so a bid was made for you."
+                    self.tell(self.seats.get(name), wire.Notice(text=text))
+                    self._tell_state([people[name]], now)
+                return
+            case entries.RoundClosed():
+                self._next_round(change.tables[0], now)
+            case entries.HandedOver():
+                self.redraw(people[entry.participant], now)
+            case entries.Chatted():
+                if table := people[entry.participant].table:
+                    for name in table.people.values():
+                        self.tell(self.seats.get(name), table.chat[-1])
+            case entries.HostActed():
+                self._host_acted(entry, now)
+        for person in change.redraw:
+            self.redraw(person, now)
+        if change.ended:
+            # The last auction to end starts the time for reading results.
+            reading = [cohort for cohort in set(change.cohorts) if cohort.deadline]
+            self._tell_state((each for cohort in reading for each in cohort.members), now)
+        for link, watcher in self.watchers.items():
+            if watcher.table and watcher.table in change.ended:
+                self.tell(link, watching.closed(watcher.table, watcher.host))
+
+    def _next_round(self, table: Table, now: float) -> None:
+        if not table.result:
+            for seat, name in table.people.items():
+                if link := self.seats.get(name):
+                    self.tell(link, views.ask(table, seat, now))
+        for link, watcher in self.watchers.items():
+            if watcher.table is table:
+                self.tell(link, watching.frame(table, table.history[-1], watcher.host))
+
+    def _host_acted(self, entry: entries.HostActed, now: float) -> None:
+        control = entry.control
+        addressed = [
+            person
+            for person in self._session.people.values()
+            if control.participant in (None, person.name)
+            if control.group in (None, person.table and person.table.group)
+        ]
+        if control.action == "message":
+            for person in addressed:
+                self.tell(self.seats.get(person.name), wire.Notice(text=control.text))
+        elif control.action == "hand-back":
+            self.redraw(self._session.people[control.participant or ""], now)
+        else:
+            self._tell_state(self._session.people.values(), now)
+
+    def disk_trouble(self, cause: str | None, now: float) -> None:
+        """Said out of turn: it reports no result, and the usual way is blocked."""
+        self.trouble = cause
+        if cause is None:
+            self._tell_state(self._session.people.values(), now)
+            return
+        for link in (*self.seats.values(), *self.watchers):
+            link.deliver(wire.State(paused=self.paused).model_dump_json())
+
+    def refresh(self, now: float) -> None:
+        """Twice a second: what changes too often to be sent on every change."""
+        if self.trouble:
+            return
+        told, self._told_waiting = self._told_waiting, {}
+        for table in self._session.tables.values():
+            if table.waiting and now - table.opened >= _LINGERING_SECONDS:
+                self._told_waiting[table] = (table.position.round, len(table.waiting))
+                if told.get(table) != self._told_waiting[table]:
+                    self._tell_state(self._at(table), now)
+        present = sum(person.present for person in self._session.people.values())
+        if self._session.schedule is None and present != self._told_present:
+            self._told_present = present
+            for person in self._session.people.values():
+                self.redraw(person, now)
+        for link in self.watchers:
+            self.update_watcher(link, now)
+
+    def update_watcher(self, link: Link, now: float) -> None:
+        watcher, tables = self.watchers[link], self._session.tables.values()
+        overview = watching.overview(self._session, self.paused, now, watcher.host)
+        if overview != watcher.overview:
+            watcher.overview = overview
+            self.tell(link, overview)
+        visible = [table for table in tables if watching.may_watch(table, watcher.host)]
+        table = next((each for each in visible if watcher.group in (None, each.group)), None)
+        if table and table is not watcher.table:
+            watcher.table, watcher.group = table, table.group
+            self.tell(link, *watching.auction_so_far(table, watcher.host))

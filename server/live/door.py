@@ -1,0 +1,73 @@
+"""Who may come in: codes, the throttle on guessing them, and the limit on connections."""
+
+import asyncio
+import hashlib
+import re
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from doubletrack.errors import Refused
+from server.design.plan import Plan
+
+HOST = "\0host"
+MAX_CONNECTIONS = 4_096
+MAX_WATCHERS = 100
+FREE_MISTAKES = 20
+MAX_DELAYED = 256
+DELAY_SECONDS = 1.0
+_FORGET_SECONDS = 30
+
+
+def _digest(code: str) -> bytes:
+    """Case, dashes and spaces do not matter. Looking up a hash takes no telltale time."""
+    return hashlib.sha256(re.sub(r"[\s-]", "", code).upper().encode(errors="replace")).digest()
+
+
+class Door:
+    """After many wrong codes from an address, all of its tries wait a moment.
+
+    Right codes wait too, or a quick answer would give them away. Nobody is locked out, so a lab
+    behind one address can still join, and those who are in are not touched.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._names = {_digest(code): name for name, code in plan.codes.items()}
+        self._names[_digest(plan.host_code)] = HOST
+        self._mistakes: dict[str, tuple[int, float]] = {}
+        self._delayed = Counter[str]()
+        self._connections = 0
+
+    @contextmanager
+    def counted(self) -> Iterator[None]:
+        if self._connections >= MAX_CONNECTIONS:
+            raise Refused("busy", f"the server is at its limit of {MAX_CONNECTIONS} connections")
+        self._connections += 1
+        try:
+            yield
+        finally:
+            self._connections -= 1
+
+    async def identify(self, code: str, address: str) -> str:
+        """The participant's name, or `HOST`."""
+        if self._recent_mistakes(address) >= FREE_MISTAKES:
+            if self._delayed[address] >= MAX_DELAYED:
+                raise Refused("busy", "too many codes are being tried; try again in a moment")
+            self._delayed[address] += 1
+            try:
+                await asyncio.sleep(DELAY_SECONDS)
+            finally:
+                self._delayed -= Counter([address])
+        if (name := self._names.get(_digest(code))) is None:
+            mistakes = self._recent_mistakes(address) + 1
+            self._mistakes.pop(address, None)
+            self._mistakes[address] = (mistakes, time.monotonic())
+            if len(self._mistakes) > MAX_CONNECTIONS:
+                del self._mistakes[next(iter(self._mistakes))]
+            raise Refused("bad_code", "that code is not one of this session's")
+        return name
+
+    def _recent_mistakes(self, address: str) -> int:
+        count, when = self._mistakes.get(address, (0, 0.0))
+        return count if time.monotonic() - when < _FORGET_SECONDS else 0

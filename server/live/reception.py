@@ -1,0 +1,227 @@
+"""Serves one connection: the hello, and then each request in turn."""
+
+import asyncio
+import contextlib
+
+from websockets.asyncio.server import ServerConnection
+from websockets.exceptions import ConnectionClosed
+
+from doubletrack.bids.checks import legal_bid
+from doubletrack.errors import Refused
+from doubletrack.wire import messages as wire
+from doubletrack.wire import requests
+from doubletrack.wire.bids import MarketBid, by_market, market_bids
+from server.live.auctioneer import Auctioneer
+from server.live.audience import Watcher
+from server.live.door import HOST, MAX_WATCHERS, Door
+from server.live.link import Link
+from server.session import entries
+from server.session.cohort import Participant
+from server.session.table import Table
+from strategies.threads import in_thread
+
+_HELLO_SECONDS = 10
+_LIGHT_MESSAGE_BYTES = 4_096
+_CHAT_COST = 10
+
+
+class Reception:
+    def __init__(self, auctioneer: Auctioneer) -> None:
+        self._auctioneer = auctioneer
+        self._session = auctioneer.session
+        self._audience = auctioneer.audience
+        self._door = Door(auctioneer.session.plan)
+
+    async def serve(self, socket: ServerConnection) -> None:
+        link = Link(socket)
+        with contextlib.suppress(ConnectionClosed):
+            try:
+                with self._door.counted():
+                    name = await self._greet(socket)
+                    if name is None or name == HOST:
+                        await self._serve_watcher(socket, link, host=name == HOST)
+                    else:
+                        await self._serve_bidder(socket, link, self._session.people[name])
+            except Refused as refusal:
+                link.deliver(_refusal(refusal).model_dump_json())
+                link.deliver(None)
+                # Reading on lets the close handshake through, past anything already sent.
+                async for _ in socket:
+                    pass
+
+    async def _greet(self, socket: ServerConnection) -> str | None:
+        try:
+            async with asyncio.timeout(_HELLO_SECONDS):
+                hello = requests.read_request(await socket.recv())
+        except TimeoutError:
+            raise Refused("busy", f"no hello came within {_HELLO_SECONDS} seconds") from None
+        if not isinstance(hello, requests.Hello):
+            raise Refused("malformed", "the first message must be a hello")
+        if hello.protocol != requests.PROTOCOL:
+            raise Refused(
+                "version",
+                f"this server speaks protocol {requests.PROTOCOL}, not {hello.protocol}",
+            )
+        if hello.code is None:
+            return None
+        return await self._door.identify(hello.code, socket.remote_address[0])
+
+    def _welcome(self, link: Link, role: str, participant: str | None = None) -> None:
+        fields = {"role": role, "session": self._session.plan.name, "participant": participant}
+        welcome = wire.Welcome.model_validate({"protocol": requests.PROTOCOL} | fields)
+        link.deliver(welcome.model_dump_json())
+        if self._audience.trouble:
+            link.deliver(wire.State(paused=self._audience.paused).model_dump_json())
+
+    async def _serve_watcher(self, socket: ServerConnection, link: Link, host: bool) -> None:
+        audience, clock = self._audience, self._auctioneer.clock
+        if not host and not self._session.plan.projector:
+            raise Refused("forbidden", "this session has no public view; give the host's code")
+        if not host and len(audience.watchers) >= MAX_WATCHERS:
+            raise Refused("busy", f"the server is at its limit of {MAX_WATCHERS} watchers")
+        self._welcome(link, "host" if host else "public")
+        audience.watchers[link] = watcher = Watcher(host)
+        try:
+            audience.update_watcher(link, clock.now())
+            async for text in socket:
+                _charge(link, 1 if host else _CHAT_COST)
+                try:
+                    request = requests.read_request(text)
+                    if isinstance(request, requests.Follow):
+                        watcher.group = request.group
+                    elif isinstance(request, requests.Control) and host:
+                        self._auctioneer.control(request)
+                    else:
+                        raise Refused("forbidden", f"a watcher cannot send {request.type!r}")
+                    audience.update_watcher(link, clock.now())
+                except Refused as refusal:
+                    audience.tell(link, _refusal(refusal))
+        finally:
+            del audience.watchers[link]
+
+    async def _serve_bidder(
+        self, socket: ServerConnection, link: Link, person: Participant
+    ) -> None:
+        auctioneer, audience = self._auctioneer, self._audience
+        if older := audience.seats.get(person.name):
+            replaced = Refused("replaced", "this seat has been opened somewhere else")
+            audience.dismiss(older, _refusal(replaced))
+        audience.seats[person.name] = link
+        self._welcome(link, "bidder", person.name)
+        try:
+            self._note_presence(person, present=True)
+            audience.redraw(person, auctioneer.clock.now())
+            async for text in socket:
+                if audience.seats.get(person.name) is not link:
+                    continue
+                try:
+                    cost = await self._act(link, person, text)
+                except Refused as refusal:
+                    cost = 1 + len(text) / _LIGHT_MESSAGE_BYTES / 10
+                    audience.tell(link, _refusal(refusal, self._way_out(person, refusal)))
+                if cost:
+                    _charge(link, cost)
+        finally:
+            if audience.seats.get(person.name) is link:
+                del audience.seats[person.name]
+                self._note_presence(person, present=False)
+
+    def _note_presence(self, person: Participant, present: bool) -> None:
+        if person.present != present:
+            self._auctioneer.enter(entries.Presence(participant=person.name, present=present))
+
+    async def _act(self, link: Link, person: Participant, text: str | bytes) -> float:
+        """Returns what the request costs against the rate limit. A bid that is taken is free."""
+        request, enter, name = requests.read_request(text), self._auctioneer.enter, person.name
+        match request:
+            case requests.PlaceBid():
+                await self._bid(link, person, request, len(text))
+                return 0
+            case requests.Ready(step=None):
+                if person.stand_in == "idle":
+                    enter(entries.HandedOver(participant=name, reason=None))
+            case requests.Ready(step=int(step)):
+                enter(entries.PageDone(participant=name, step=step))
+                return 0
+            case requests.QuizAnswer():
+                enter(
+                    entries.QuizAnswered(participant=name, **request.model_dump(exclude={"type"}))
+                )
+                assert person.cohort and person.cohort.treatment.quiz
+                correct = request.question in person.passed
+                hint = "" if correct else person.cohort.treatment.quiz[request.question].hint
+                marked = wire.Marked(question=request.question, correct=correct, hint=hint)
+                self._audience.tell(link, marked)
+            case requests.Replies():
+                enter(entries.Replied(participant=name, replies=request.replies))
+            case requests.Say():
+                enter(entries.Chatted(participant=name, text=request.text))
+                return _CHAT_COST
+            case _:
+                raise Refused("forbidden", f"a bidder cannot send {request.type!r} now")
+        return 1
+
+    async def _bid(
+        self, link: Link, person: Participant, bid: requests.PlaceBid, size: int
+    ) -> None:
+        table, seat = person.table, person.seat
+        if table is None or table.period != bid.period:
+            raise Refused("stale", f"you are not playing period {bid.period}")
+        bids = _true_names(bid.bids, table, seat)
+        if size > _LIGHT_MESSAGE_BYTES or any(each.arcs is not None for each in bids):
+            bids = await in_thread(lambda: _checked(bids, table))
+        if person.stand_in:
+            raise Refused("stand_in", "a bot is playing this seat")
+        self._auctioneer.enter(
+            entries.BidPlaced(
+                period=bid.period,
+                group=table.group,
+                round=bid.round,
+                seat=seat,
+                source=bid.by,
+                bids=bids,
+                sheet=bid.sheet,
+            )
+        )
+        self._audience.tell(link, wire.Accepted(period=bid.period, round=bid.round))
+
+    @staticmethod
+    def _way_out(person: Participant, refusal: Refused) -> tuple[MarketBid, ...]:
+        if refusal.code != "inconsistent" or person.table is None:
+            return ()
+        names = person.table.aliases[person.seat]
+        bids = person.table.auction.acceptable_bids(person.seat)
+        return market_bids({name: bids[market] for market, name in names.items() if market in bids})
+
+
+def _true_names(bids: tuple[MarketBid, ...], table: Table, seat: str) -> tuple[MarketBid, ...]:
+    if table.treatment.labelled:
+        return bids
+    markets = {alias: market for market, alias in table.aliases[seat].items()}
+    if not all(alias in markets for bid in bids for alias in bid.markets):
+        raise Refused("illegal_bid", "give exactly one bid for each market you were asked about")
+    if len({alias for bid in bids for alias in bid.markets}) < sum(len(b.markets) for b in bids):
+        raise Refused("illegal_bid", "there are two bids for one market")
+    return tuple(
+        bid.model_copy(update={"markets": tuple(markets[alias] for alias in bid.markets)})
+        for bid in bids
+    )
+
+
+def _checked(bids: tuple[MarketBid, ...], table: Table) -> tuple[MarketBid, ...]:
+    """The slow part of checking a large bid, done away from the event loop."""
+    items = table.market.items
+    offers = by_market(bids, items)
+    if len(offers) > len(table.position.prices):
+        raise Refused("illegal_bid", "give exactly one bid for each market you were asked about")
+    legal = {offer: legal_bid(offer, items) for offer in set(offers.values())}
+    return market_bids({market: legal[offer] for market, offer in offers.items()})
+
+
+def _charge(link: Link, cost: float) -> None:
+    if not link.spend(cost):
+        raise Refused("rate_limited", "too many messages; connect again, and send fewer")
+
+
+def _refusal(refusal: Refused, acceptable: tuple[MarketBid, ...] = ()) -> wire.Refusal:
+    return wire.Refusal(code=refusal.code, detail=refusal.detail, acceptable=acceptable)

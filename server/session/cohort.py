@@ -1,0 +1,103 @@
+"""Participants, and the matching groups in which they go from page to page together."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from doubletrack.wire.messages import StandIn
+from server.design.plan import CohortPlan, PeriodPlan, Plan
+from server.design.spec import Treatment
+from server.session.table import Table
+
+
+@dataclass
+class Participant:
+    name: str
+    arrival: int | None = None
+    """Their place in the order of first arrivals."""
+    present: bool = False
+    absent_since: float = 0.0
+    surplus: bool = False
+    stand_in: StandIn | None = None
+    timeouts: int = 0
+    """In a row."""
+    cohort: "Cohort | None" = None
+    table: Table | None = None
+    seat: str = ""
+    ready: bool = False
+    passed: set[int] = field(default_factory=set)
+    replies: dict[str, str] | None = None
+    payoffs: dict[int, int] = field(default_factory=dict)
+    """By period, for those that count towards pay."""
+
+
+class Page(NamedTuple):
+    kind: Literal["briefing", "auction", "closing"]
+    period: PeriodPlan | None
+
+
+class Cohort:
+    def __init__(
+        self, number: int, own: CohortPlan, plan: Plan, members: list[Participant], now: float
+    ) -> None:
+        self.number = number
+        self.members = members
+        self.tables: list[Table] = []
+        self.deadline: float | None = None
+        self._plan = plan
+        self._pages: list[Page] = []
+        for period in own.periods:
+            last = self._pages[-1].period if self._pages else None
+            if plan.is_experiment and (last is None or last.treatment != period.treatment):
+                self._pages.append(Page("briefing", period))
+            self._pages.append(Page("auction", period))
+        self._pages.append(Page("closing", None))
+        for member in members:
+            member.cohort = self
+        self._turn_to(0, now)
+
+    @property
+    def page(self) -> Page:
+        return self._pages[self.step]
+
+    @property
+    def treatment(self) -> Treatment:
+        assert self.page.period, "the closing page has no treatment"
+        return self._plan.treatments[self.page.period.treatment]
+
+    @property
+    def reading(self) -> bool:
+        """Whether all that is left of this page is for people to finish reading it."""
+        return self.page.kind != "closing" and all(table.result for table in self.tables)
+
+    def awaited(self) -> list[Participant]:
+        if not self._plan.is_experiment:
+            return []
+        return [each for each in self.members if not each.ready and not each.stand_in]
+
+    def advance(self, now: float) -> None:
+        self._turn_to(self.step + 1, now)
+
+    def skip_to_closing(self, now: float) -> None:
+        self._turn_to(len(self._pages) - 1, now)
+
+    def allow_full_time(self, now: float) -> None:
+        timing = self._plan.timing
+        seconds = timing.reading_seconds if self.page.kind == "briefing" else timing.result_seconds
+        if seconds and self.reading:
+            self.deadline = max(self.deadline or 0, now + seconds)
+
+    def _turn_to(self, step: int, now: float) -> None:
+        self.step = step
+        self.deadline = None
+        kind, period = self.page
+        # A plain market has no later page, so its result stays on show.
+        if not self._plan.is_experiment and kind == "closing":
+            return
+        self.tables = []
+        if period and kind == "auction":
+            self.tables = [Table(period, group, self._plan, now) for group in period.groups]
+        seats = {name: (t, seat) for t in self.tables for seat, name in t.people.items()}
+        for member in self.members:
+            member.ready, member.passed = False, set()
+            member.table, member.seat = seats.get(member.name, (None, ""))
+        self.allow_full_time(now)

@@ -1,0 +1,96 @@
+"""What the auctioneer must do unprompted, and when: bots' bids, timeouts, and moving on."""
+
+import logging
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from doubletrack.auction.disclosure import rivals_bids
+from doubletrack.auction.machine import Answer
+from doubletrack.errors import StrategyError
+from doubletrack.simulate import seat_in
+from doubletrack.strategy import Bot, Strategy, answer_by
+from doubletrack.wire.bids import answer_fields
+from doubletrack.wire.messages import Source
+from server.session.cohort import Cohort
+from server.session.entries import Advanced, BidPlaced, Entry, HandedOver
+from server.session.state import Session
+from server.session.table import Table
+from strategies.catalogue import load_strategy
+
+log = logging.getLogger("doubletrack")
+
+
+class Duty(NamedTuple):
+    due: float
+    kind: Literal["bot", "timeout", "close"]
+    seat: str = ""
+
+
+def next_duty(session: Session, table: Table) -> Duty | None:
+    if table.result or session.paused:
+        return None
+    for seat in table.waiting:
+        if seat not in table.people or session.people[table.people[seat]].stand_in:
+            return Duty(table.opened, "bot", seat)
+    if not table.waiting:
+        return Duty(table.opened + session.pace, "close")
+    return None if table.deadline is None else Duty(table.deadline, "timeout", table.waiting[0])
+
+
+def next_for_cohort(session: Session, cohort: Cohort) -> tuple[float, Entry] | None:
+    if session.paused:
+        return None
+    due: list[tuple[float, Entry]] = []
+    if cohort.reading and (when := cohort.deadline if cohort.awaited() else 0) is not None:
+        due.append((when, Advanced(cohort=cohort.number, step=cohort.step)))
+    if grace := session.plan.timing.grace_seconds:
+        due += [
+            (person.absent_since + grace, HandedOver(participant=person.name, reason="absent"))
+            for person in cohort.members
+            if not person.present and not person.stand_in
+            if cohort.page.kind != "closing" or session.owes_replies(person)
+        ]
+    return min(due, key=lambda duty: duty[0], default=None)
+
+
+def new_bot(table: Table, seat: str) -> Bot:
+    """The market's own bot for the seat, or a sincere stand-in for a person."""
+    strategy = load_strategy(table.market.strategies.get(seat, "sincere"))
+    return Bot(strategy, seat_in(table.market, seat, table.auction.terms.rules))
+
+
+def bot_bids(table: Table, bot: Bot) -> Iterator[BidPlaced]:
+    """The bot's bid, and what it falls back on if the audit refuses that."""
+    seat, at = bot.seat.name, table.position
+    last = table.history[-1].round if table.history and not bot.consistent else None
+    seen = rivals_bids(last, seat, table.treatment.reveal)
+    try:
+        for answer in bot.attempts(
+            at.round, at.questions[seat], seen, lambda: table.auction.acceptable_bids(seat)
+        ):
+            yield _entry(table, at.round, seat, answer, "bot")
+    except StrategyError as error:
+        log.warning("%s; it bids sincerely in this round", error)
+        yield from bot_bids(table, Bot(Strategy(), bot.seat))
+
+
+def timeout_bid(session: Session, table: Table, seat: str) -> BidPlaced:
+    rule, at, market = session.plan.timing.on_timeout, table.position, table.market
+    questions = at.questions[seat]
+    answer: Answer
+    if rule == "sincere":
+        answer = answer_by(market.values[seat], questions)
+    elif not questions:
+        answer = market.seller.replace(kind="additive", values={}, cap=None, bonus=0)
+    elif rule == "repeat" and table.history:
+        answer = {name: table.history[-1].round.markets[name].bids[seat] for name in questions}
+    else:
+        answer = dict.fromkeys(questions, (market.items.nothing,))
+    return _entry(table, at.round, seat, answer, "timeout")
+
+
+def _entry(table: Table, round: int, seat: str, answer: Answer, source: Source) -> BidPlaced:
+    fields = answer_fields(answer, table.market.items)
+    return BidPlaced(
+        period=table.period, group=table.group, round=round, seat=seat, source=source, **fields
+    )

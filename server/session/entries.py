@@ -1,0 +1,126 @@
+"""The journal's entries: every input to a session. Their JSON is a stored format.
+
+To change one, raise `journal.VERSION` and migrate; a new field with a default needs neither.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter
+
+from doubletrack.auction.outcome import Result
+from doubletrack.items import Prices
+from doubletrack.schema import Model
+from doubletrack.wire.bids import WireAnswer
+from doubletrack.wire.messages import Source, StandIn
+from doubletrack.wire.requests import Control
+from server.design.plan import Plan, Schedule
+
+
+class Created(Model):
+    type: Literal["created"] = "created"
+    plan: Plan
+
+
+class Opened(Model):
+    """A server has started on this journal. Nobody is connected to it yet."""
+
+    type: Literal["opened"] = "opened"
+    port: int
+    pace: float
+
+
+class Presence(Model):
+    type: Literal["presence"] = "presence"
+    participant: str
+    present: bool
+
+
+class Started(Model):
+    type: Literal["started"] = "started"
+    schedule: Schedule
+
+
+class BidPlaced(WireAnswer):
+    type: Literal["bid"] = "bid"
+    period: int
+    group: int
+    round: int
+    seat: str
+    source: Source
+
+
+class RoundClosed(Model):
+    """The prices follow from the bids. They are kept so that a replay can be checked."""
+
+    type: Literal["round"] = "round"
+    period: int
+    group: int
+    round: int
+    prices: tuple[Prices, ...]
+    result: Result | None = None
+    """Binding on replay, since another solver version may break a tie another way."""
+
+
+class HandedOver(Model):
+    """A bot takes a participant's seat or, with no reason, gives it back."""
+
+    type: Literal["handed-over"] = "handed-over"
+    participant: str
+    reason: StandIn | None
+
+
+class PageDone(Model):
+    type: Literal["page-done"] = "page-done"
+    participant: str
+    step: int
+
+
+class Advanced(Model):
+    """A matching group leaves its page `step` for the next."""
+
+    type: Literal["advanced"] = "advanced"
+    cohort: int
+    step: int
+
+
+class QuizAnswered(Model):
+    type: Literal["quiz"] = "quiz"
+    participant: str
+    step: int
+    question: int
+    choice: int
+
+
+class Replied(Model):
+    type: Literal["replied"] = "replied"
+    participant: str
+    replies: dict[str, str]
+
+
+class Chatted(Model):
+    type: Literal["chat"] = "chat"
+    participant: str
+    text: str
+
+
+class HostActed(Model):
+    type: Literal["host"] = "host"
+    control: Control
+
+
+Entry = (
+    Created
+    | Opened
+    | Presence
+    | Started
+    | BidPlaced
+    | RoundClosed
+    | HandedOver
+    | PageDone
+    | Advanced
+    | QuizAnswered
+    | Replied
+    | Chatted
+    | HostActed
+)
+ENTRY: TypeAdapter[Entry] = TypeAdapter(Annotated[Entry, Field(discriminator="type")])

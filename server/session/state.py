@@ -1,0 +1,316 @@
+"""The whole session. `apply` is the only way to change it, live or on replay."""
+
+from dataclasses import dataclass, field
+
+from doubletrack.errors import Refused
+from doubletrack.wire.messages import Said
+from doubletrack.wire.requests import Control
+from server.design.plan import Plan, Schedule
+from server.session import entries
+from server.session.cohort import Cohort, Participant
+from server.session.table import Table
+
+
+@dataclass
+class Change:
+    """What an entry touched."""
+
+    tables: list[Table] = field(default_factory=list)
+    cohorts: list[Cohort] = field(default_factory=list)
+    redraw: list[Participant] = field(default_factory=list)
+    """Those whose whole screen is now out of date."""
+    ended: list[Table] = field(default_factory=list)
+
+
+class Session:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.people = {name: Participant(name) for name in plan.codes}
+        self.schedule: Schedule | None = None
+        self.cohorts: list[Cohort] = []
+        self.tables: dict[tuple[int, int], Table] = {}
+        """Those on a current page, by period and group."""
+        self.finished_groups: dict[tuple[int, int], list[str]] = {}
+        self.paused = False
+        self.port = 0
+        self.pace = plan.timing.pace
+        self._owners: dict[Table, Cohort] = {}
+        self._arrivals = 0
+
+    @property
+    def finished(self) -> bool:
+        """Every period is over, and everyone who is still here has had their last page."""
+        return (
+            self.schedule is not None
+            and all(cohort.page.kind == "closing" for cohort in self.cohorts)
+            and not any(self.owes_replies(p) and not p.stand_in for p in self.people.values())
+        )
+
+    def owes_replies(self, person: Participant) -> bool:
+        closing = person.cohort is not None and person.cohort.page.kind == "closing"
+        return closing and bool(self.plan.questionnaire) and person.replies is None
+
+    def to_seat(self) -> list[str]:
+        """Who would play if the session started now: the first to come who are still here."""
+        here = [person for person in self.people.values() if person.present]
+        here.sort(key=lambda person: person.arrival or 0)
+        return sorted(person.name for person in here[: self.plan.expected])
+
+    def apply(self, entry: entries.Entry, now: float) -> Change:
+        """Raises `Refused`, with nothing changed, if the entry is not allowed now."""
+        match entry:
+            case entries.BidPlaced():
+                return self._bid(entry)
+            case entries.RoundClosed():
+                table = self._table(entry.period, entry.group)
+                table.close(entry, now)
+                return self._ended([table], now) if table.result else Change([table])
+            case entries.Opened():
+                return self._opened(entry, now)
+            case entries.Presence():
+                return self._presence(self.people[entry.participant], entry.present, now)
+            case entries.Started():
+                return self._start(entry.schedule, now)
+            case entries.HandedOver():
+                person = self.people[entry.participant]
+                person.stand_in, person.timeouts = entry.reason, 0
+                return self._around(person)
+            case entries.PageDone():
+                return self._page_done(self.people[entry.participant], entry.step)
+            case entries.Advanced():
+                cohort = self.cohorts[entry.cohort - 1]
+                if entry.step != cohort.step or not cohort.reading:
+                    raise Refused("stale", "that page cannot be turned")
+                cohort.advance(now)
+                return self._turned([cohort])
+            case entries.QuizAnswered():
+                return self._quiz(self.people[entry.participant], entry)
+            case entries.Replied():
+                return self._replied(self.people[entry.participant], entry.replies)
+            case entries.Chatted():
+                return self._chat(self.people[entry.participant], entry.text)
+            case entries.HostActed():
+                return self._host(entry.control, now)
+            case entries.Created():
+                return Change()
+
+    def _table(self, period: int, group: int) -> Table:
+        if (period, group) not in self.tables:
+            raise Refused("stale", f"period {period} is not being played")
+        return self.tables[period, group]
+
+    def _around(self, person: Participant) -> Change:
+        return Change(
+            [person.table] if person.table else [], [person.cohort] if person.cohort else []
+        )
+
+    def _everything(self) -> Change:
+        return Change(list(self.tables.values()), list(self.cohorts))
+
+    def _bid(self, bid: entries.BidPlaced) -> Change:
+        table = self._table(bid.period, bid.group)
+        table.place(bid)
+        if name := table.people.get(bid.seat):
+            person = self.people[name]
+            person.timeouts = person.timeouts + 1 if bid.source == "timeout" else 0
+            idle = person.timeouts >= self.plan.timing.timeouts_before_bot
+            if idle and not person.stand_in and bid.seat in table.market.values:
+                person.stand_in = "idle"
+        return Change([table])
+
+    def _ended(self, tables: list[Table], now: float) -> Change:
+        change = Change(tables, ended=tables)
+        for table in tables:
+            payoffs = table.outcome().payoffs
+            self.finished_groups[table.period, table.group] = list(table.people.values())
+            for seat, name in table.people.items():
+                person, payoff = self.people[name], payoffs[seat]
+                person.payoffs.pop(table.period, None)
+                if table.paid and not table.stopped and payoff is not None:
+                    person.payoffs[table.period] = payoff
+                change.redraw.append(person)
+            self._owners[table].allow_full_time(now)
+            change.cohorts.append(self._owners[table])
+        return change
+
+    def _turned(self, cohorts: list[Cohort]) -> Change:
+        self._owners = {table: cohort for cohort in self.cohorts for table in cohort.tables}
+        self.tables = {(table.period, table.group): table for table in self._owners}
+        tables = [table for cohort in cohorts for table in cohort.tables]
+        members = [member for cohort in cohorts for member in cohort.members]
+        return Change(tables, cohorts, members)
+
+    def _opened(self, entry: entries.Opened, now: float) -> Change:
+        self.port, self.pace = entry.port, entry.pace
+        for person in self.people.values():
+            person.present, person.absent_since = False, now
+        for table in self.tables.values():
+            table.allow_full_time(now)
+        for cohort in self.cohorts:
+            cohort.allow_full_time(now)
+        return self._everything()
+
+    def _presence(self, person: Participant, present: bool, now: float) -> Change:
+        person.present, person.absent_since = present, now
+        if present:
+            if person.arrival is None:
+                self._arrivals += 1
+                person.arrival = self._arrivals
+            person.surplus = self.schedule is not None and person.cohort is None
+            if person.stand_in == "absent":
+                person.stand_in = None
+        return self._around(person)
+
+    def _start(self, schedule: Schedule, now: float) -> Change:
+        if self.schedule is not None:
+            raise Refused("not_now", "the session has already started")
+        if not schedule.cohorts:
+            raise Refused("not_now", "nobody is in the waiting room")
+        self.schedule = schedule
+        for number, own in enumerate(schedule.cohorts, 1):
+            members = [self.people[name] for name in own.members]
+            self.cohorts.append(Cohort(number, own, self.plan, members, now))
+        change = self._turned(self.cohorts)
+        for person in self.people.values():
+            if person.present and person.cohort is None:
+                person.surplus = True
+                change.redraw.append(person)
+        return change
+
+    def _on_page(self, person: Participant, step: int) -> Cohort:
+        if person.cohort is None or person.cohort.step != step or person.ready:
+            raise Refused("stale", "you are no longer on that page")
+        return person.cohort
+
+    def _page_done(self, person: Participant, step: int) -> Change:
+        cohort = self._on_page(person, step)
+        if cohort.page.kind == "briefing":
+            if len(person.passed) < len(cohort.treatment.quiz or ()):
+                raise Refused("not_now", "answer the questions first")
+        elif not (person.table and person.table.result):
+            raise Refused("not_now", "there is no page to finish")
+        person.ready = True
+        return Change([], [cohort], [person])
+
+    def _quiz(self, person: Participant, entry: entries.QuizAnswered) -> Change:
+        cohort = self._on_page(person, entry.step)
+        quiz = (cohort.page.kind == "briefing" and cohort.treatment.quiz) or ()
+        if not 0 <= entry.question < len(quiz):
+            raise Refused("malformed", "there is no such question")
+        question = quiz[entry.question]
+        if not 0 <= entry.choice < len(question.choices):
+            raise Refused("malformed", "there is no such choice")
+        if entry.question in person.passed:
+            raise Refused("repeated", "you have already answered that question correctly")
+        if question.choices[entry.choice] == question.answer:
+            person.passed.add(entry.question)
+        return Change()
+
+    def _replied(self, person: Participant, replies: dict[str, str]) -> Change:
+        if not self.owes_replies(person):
+            raise Refused("stale", "the questionnaire is not open")
+        choices = {question.key: question.choices for question in self.plan.questionnaire}
+        for key, reply in replies.items():
+            if key not in choices or (reply and choices[key] and reply not in choices[key]):
+                raise Refused("malformed", f"the reply to {key!r:.70} fits no question")
+        person.replies = replies
+        return Change(redraw=[person])
+
+    def _chat(self, person: Participant, text: str) -> Change:
+        table = person.table
+        if table is None or not table.treatment.chat:
+            raise Refused("forbidden", "there is no chat here")
+        number = len(table.chat) + 1
+        table.chat.append(Said(period=table.period, number=number, seat=person.seat, text=text))
+        return Change()
+
+    def _host(self, control: Control, now: float) -> Change:
+        chosen = [
+            table
+            for table in self.tables.values()
+            if control.group in (None, table.group) and control.period in (None, table.period)
+        ]
+        if control.participant is not None and control.participant not in self.people:
+            raise Refused("malformed", f"there is no participant {control.participant!r:.70}")
+        match control.action:
+            case "pause" | "resume":
+                if self.paused == (control.action == "pause"):
+                    raise Refused(
+                        "not_now", f"play is {'already' if self.paused else 'not'} paused"
+                    )
+                self.paused = not self.paused
+            case "extend":
+                self._extend(chosen, control)
+            case "message":
+                if not control.text.strip():
+                    raise Refused("malformed", "the message is empty")
+            case "hand-to-bot" | "hand-back":
+                return self._hand_over(control, now)
+            case "void":
+                return self._void(chosen, control, now)
+            case "end":
+                return self._end(now)
+            case "start":
+                pass  # Recorded beside the `Started` entry, which does the work.
+        return self._everything()
+
+    def _extend(self, tables: list[Table], control: Control) -> None:
+        cohorts = self.cohorts if control.group is None else {self._owners[t] for t in tables}
+        timed: list[Table | Cohort] = [*(table for table in tables if not table.result), *cohorts]
+        if all(each.deadline is None for each in timed):
+            raise Refused("not_now", "there is no deadline to extend")
+        for each in timed:
+            if each.deadline is not None:
+                each.deadline += control.seconds
+
+    def _hand_over(self, control: Control, now: float) -> Change:
+        person = self.people.get(control.participant or "")
+        if person is None or person.cohort is None:
+            raise Refused("not_now", "choose a participant who has a seat")
+        if person.table and person.seat not in person.table.market.values:
+            raise Refused("not_now", "that seat keeps its values to itself, so no bot can play it")
+        person.stand_in = "host" if control.action == "hand-to-bot" else None
+        person.timeouts, person.absent_since = 0, now
+        return self._around(person)
+
+    def _void(self, tables: list[Table], control: Control, now: float) -> Change:
+        """Stop the chosen auctions. A period that is named may also be one already left behind."""
+        past = [
+            key
+            for key in self.finished_groups
+            if key not in self.tables
+            and key[0] == control.period
+            and control.group in (None, key[1])
+        ]
+        tables = [table for table in tables if not table.stopped]
+        if not tables and not past:
+            raise Refused("not_now", "there is no such auction to void")
+        for table in tables:
+            table.stop("the host voided this period")
+        change = self._ended(tables, now)
+        for period, group in past:
+            for name in self.finished_groups.pop((period, group)):
+                self.people[name].payoffs.pop(period, None)
+                change.redraw.append(self.people[name])
+        return change
+
+    def _end(self, now: float) -> Change:
+        if self.schedule is None or self.finished:
+            raise Refused("not_now", "the session is not running")
+        going = [cohort for cohort in self.cohorts if cohort.page.kind != "closing"]
+        if not going:
+            # Ending a second time closes the questionnaire.
+            late = [person for person in self.people.values() if self.owes_replies(person)]
+            for person in late:
+                person.replies = {}
+            return Change(redraw=late)
+        running = [table for table in self.tables.values() if not table.result]
+        for table in running:
+            table.stop("the host ended the session")
+        self._ended(running, now)
+        for cohort in going:
+            cohort.skip_to_closing(now)
+        self.paused = False
+        change = self._turned(going)
+        change.ended = running
+        return change

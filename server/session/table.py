@@ -1,0 +1,165 @@
+"""One group's auction in one period."""
+
+from random import Random
+from typing import NamedTuple
+
+from doubletrack.auction.clock import MAIN
+from doubletrack.auction.machine import Auction, Bill, Round
+from doubletrack.auction.outcome import Outcome, Result, score
+from doubletrack.auction.rules import terms
+from doubletrack.audit.benchmark import Benchmark, benchmark
+from doubletrack.audit.consistency import Contradiction, Inconsistent
+from doubletrack.errors import Refused
+from doubletrack.items import Prices
+from doubletrack.markets.market import Market
+from doubletrack.wire.messages import Said, Source
+from server.design.plan import GroupPlan, PeriodPlan, Plan
+from server.session.entries import BidPlaced, RoundClosed
+
+
+class Position(NamedTuple):
+    """Where the auction stands in a round.
+
+    It is a copy, so it can be read while a worker thread is closing the round.
+    """
+
+    round: int
+    questions: dict[str, dict[str, Prices]]
+    prices: dict[str, Prices]
+    way: int
+    price_steps: int
+    bills: dict[str, Bill]
+    result: Result | None
+
+    @classmethod
+    def of(cls, auction: Auction) -> "Position":
+        bidders, main = auction.terms.bidders, auction.clocks.get(MAIN)
+        return cls(
+            auction.round,
+            {seat: auction.questions(seat) for seat in bidders},
+            {name: clock.prices for name, clock in auction.clocks.items()},
+            main.way if main else 1,
+            main.price_steps if main else 0,
+            {seat: auction.bill(seat) for seat in bidders},
+            auction.result,
+        )
+
+
+class Played(NamedTuple):
+    round: Round
+    bills: dict[str, Bill]
+    sources: dict[str, Source]
+    flagged: dict[str, Contradiction]
+
+
+class Table:
+    def __init__(self, period: PeriodPlan, group: GroupPlan, plan: Plan, now: float) -> None:
+        self.period, self.group, self.paid = period.number, group.number, period.paid
+        self.treatment = treatment = plan.treatments[period.treatment]
+        self.people = group.people
+        self.market = Market(group.market)
+        self.auction = Auction(terms(self.market, treatment.rules(group.seed)))
+        self.history: list[Played] = []
+        self.chat: list[Said] = []
+        self.result: Result | None = None
+        self.stopped = False
+        """By the host, so it does not count towards pay."""
+        self.aliases = {seat: self._aliases(seat, plan.host_code) for seat in self.market.bidders}
+        """For each seat, the names under which it knows the markets that it bids in."""
+        self._timing = plan.timing
+        self._benchmark: Benchmark | None = None
+        self._closing: tuple[Round, Position] | None = None
+        self._open(Position.of(self.auction), now)
+
+    def _aliases(self, seat: str, secret: str) -> dict[str, str]:
+        markets = list(self.auction.questions(seat))
+        if self.treatment.labelled:
+            return dict(zip(markets, markets, strict=True))
+        Random(f"{secret}/{self.period}/{self.group}/{seat}").shuffle(markets)
+        return {market: f"market {number}" for number, market in enumerate(markets, 1)}
+
+    def _open(self, position: Position, now: float) -> None:
+        self.position = position
+        self.waiting = self.auction.waiting
+        self.sources: dict[str, Source] = {}
+        self.flagged: dict[str, Contradiction] = {}
+        self.opened = now
+        self.deadline: float | None = None
+        self.allow_full_time(now)
+
+    def allow_full_time(self, now: float) -> None:
+        timing = self._timing
+        first = timing.first_round_seconds if self.position.round == 1 else None
+        if seconds := first or timing.round_seconds:
+            self.deadline = max(self.deadline or 0, now + seconds)
+
+    def place(self, bid: BidPlaced) -> None:
+        if self.result or bid.round != self.position.round:
+            now = "the auction is over" if self.result else f"this is round {self.position.round}"
+            raise Refused("stale", f"the bid is for round {bid.round}, but {now}")
+        if bid.seat in self.sources:
+            raise Refused("repeated", f"you have already bid in round {bid.round}")
+        if bid.seat not in self.waiting:
+            raise Refused("not_asked", "no bid is wanted from you in this round")
+        answer = bid.answer(self.market.items)
+        try:
+            self.auction.submit(bid.seat, answer, binding=bid.source == "timeout")
+        except Inconsistent as refusal:
+            raise Refused(refusal.code, refusal.found.describe(self.aliases[bid.seat])) from None
+        if found := self.auction.contradictions.pop(bid.seat, None):
+            self.flagged[bid.seat] = found
+        self.waiting.remove(bid.seat)
+        self.sources[bid.seat] = bid.source
+
+    def may_settle_now(self) -> bool:
+        """Whether closing this round might take an integer program."""
+        terms, last = self.auction.terms, self.history[-1].round if self.history else None
+        if terms.rules.on_stall != "settle":
+            return False
+        troubled = last is None or any(each.trouble for each in last.markets.values())
+        return troubled or terms.rules.patience == 1 or self.position.round >= terms.round_cap
+
+    def work_out_round(self) -> RoundClosed:
+        """The slow part of closing a round. It changes nothing that others read."""
+        number = self.position.round
+        if self._closing is None:
+            self._closing = self.auction.close_round(), Position.of(self.auction)
+        after = self._closing[1]
+        prices = tuple(after.prices.values())
+        return RoundClosed(
+            period=self.period, group=self.group, round=number, prices=prices, result=after.result
+        )
+
+    def close(self, entry: RoundClosed, now: float) -> None:
+        if self.result or self.waiting or entry.round != self.position.round:
+            raise Refused("stale", f"round {entry.round} cannot be closed")
+        if self._closing is None and self.work_out_round().prices != entry.prices:
+            raise Refused("diverged", f"round {entry.round}'s prices do not follow from its bids")
+        assert self._closing
+        (played, after), self._closing = self._closing, None
+        self.history.append(Played(played, self.position.bills, self.sources, self.flagged))
+        self.result = entry.result
+        self._open(after, now)
+
+    def stop(self, reason: str) -> None:
+        """Void the auction with no penalty, whether or not it has ended."""
+        at, seats = self.position, self.market.bidders
+        bundles = dict.fromkeys(seats, self.market.items.nothing)
+        main = at.prices.get(MAIN)
+        self.result = Result(
+            "void", reason, at.round, at.price_steps, main, bundles, dict.fromkeys(seats, 0)
+        )
+        self.stopped = True
+        self.waiting = []
+
+    def benchmark(self) -> Benchmark | None:
+        """Slow the first time. None if some seat kept its values to itself."""
+        if self._benchmark is None and self.market.all_values_known:
+            self._benchmark = benchmark(self.market)
+        if self._benchmark and self.result:
+            return self._benchmark.beside(self.outcome(), self.market)
+        return self._benchmark
+
+    def outcome(self) -> Outcome:
+        assert self.result
+        return score(self.result, self.market, self.treatment.mechanism)

@@ -1,0 +1,180 @@
+"""What one participant is told. Everything that a treatment hides is held back here."""
+
+from doubletrack.auction.clock import MAIN
+from doubletrack.auction.disclosure import rivals_bids
+from doubletrack.items import Prices
+from doubletrack.strategy import seat_seed
+from doubletrack.wire import messages as wire
+from doubletrack.wire.bids import wire_bid
+from server.session.cohort import Cohort, Participant
+from server.session.money import amount, payment
+from server.session.state import Session
+from server.session.table import Table
+
+_CHAT_KEPT = 100
+
+
+def screen(session: Session, person: Participant, now: float) -> list[wire.Message]:
+    """All that a participant needs in order to draw their screen from nothing."""
+    cohort, table = person.cohort, person.table
+    if cohort is None:
+        return [_outside(session, person)]
+    if cohort.page.kind == "briefing":
+        return [_briefing(cohort, person)]
+    if table is None:
+        return [_closing(session, person)]
+    shown: list[wire.Message] = [_seated(session, table, person.seat), *table.chat[-_CHAT_KEPT:]]
+    if not table.result:
+        return [*shown, ask(table, person.seat, now)]
+    if person.ready:
+        return [wire.Lobby(text="Waiting for the others to finish this period.")]
+    shown.append(_ended(session, cohort, table, person.seat))
+    return shown if session.plan.is_experiment else [*shown, wire.Finished()]
+
+
+def state(person: Participant, paused: str | None, now: float) -> wire.State:
+    table, cohort = person.table, person.cohort
+    if table and not table.result:
+        waiting, deadline = tuple(table.waiting), table.deadline
+    else:
+        waiting, deadline = (), cohort.deadline if cohort else None
+    return wire.State(
+        paused=paused, stand_in=person.stand_in, waiting=waiting, seconds=time_left(deadline, now)
+    )
+
+
+def time_left(deadline: float | None, now: float) -> float | None:
+    return None if deadline is None else round(max(0, deadline - now), 1)
+
+
+def ask(table: Table, seat: str, now: float) -> wire.Ask:
+    at, labelled, names = table.position, table.treatment.labelled, table.aliases[seat]
+    mechanism = table.auction.terms.mechanism
+    markets: dict[Prices, list[str]] = {}
+    for market, name in names.items():
+        if market in at.questions[seat]:
+            markets.setdefault(at.prices[market], []).append(name)
+    last = table.history[-1] if table.history else None
+    played = last.round.markets if last else {}
+    revealed = rivals_bids(last.round if last else None, seat, table.treatment.reveal)
+    return wire.Ask(
+        period=table.period,
+        round=at.round,
+        wanted="nothing" if seat not in table.waiting else "sheet" if mechanism.sealed else "bids",
+        questions=tuple(wire.Question(prices=p, markets=tuple(m)) for p, m in markets.items()),
+        prices=at.prices.get(MAIN) if labelled else None,
+        phase=2 if labelled and at.way < 0 else 1,
+        rebate=at.bills[seat].rebate if labelled and mechanism.rebates else None,
+        seconds=time_left(table.deadline, now),
+        stalls=tuple(
+            wire.Stall(market=name, trouble=each.trouble, repeats_left=each.repeats_left)
+            for market, name in names.items()
+            if (each := played.get(market)) and each.trouble
+        ),
+        last_bids={
+            name: {rival: wire_bid(bid) for rival, bid in revealed[market].items()}
+            for market, name in names.items()
+            if market in revealed
+        },
+        flagged=last.flagged[seat].describe(names) if last and seat in last.flagged else None,
+    )
+
+
+def _seated(session: Session, table: Table, seat: str) -> wire.Seated:
+    market, terms, treatment = table.market, table.auction.terms, table.treatment
+    practice = "" if table.paid else " (practice)"
+    history: dict[str, list[tuple[int, Prices]]] = {}
+    for key, name in table.aliases[seat].items():
+        history[name], move = [], None
+        for played in table.history:
+            if (each := played.round.markets.get(key)) and (each.move != move or not history[name]):
+                history[name].append((played.round.number, each.prices))
+                move = each.move
+    return wire.Seated(
+        period=table.period,
+        title=f"Period {table.period}{practice}" if session.plan.is_experiment else market.name,
+        story=market.spec.story,
+        seat=seat,
+        rivals=tuple(name for name in market.bidders if name != seat),
+        items=market.spec.items,
+        values=market.values[seat].spec if seat in market.values else None,
+        seller=market.spec.seller,
+        mechanism=treatment.mechanism,
+        max_price=market.max_price,
+        seed=seat_seed(terms.rules.seed, seat),
+        aid=treatment.aid,
+        labelled=treatment.labelled,
+        chat=treatment.chat,
+        penalty=treatment.penalty,
+        history=history,
+    )
+
+
+def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.Ended:
+    result, treatment = table.result, table.treatment
+    assert result
+    bill = table.position.bills[seat]
+    benchmark = table.benchmark() if treatment.feedback else None
+    public = treatment.reveal == "named-bids"
+    return wire.Ended(
+        period=table.period,
+        step=cohort.step,
+        status=result.status,
+        reason=result.reason and result.reason[:1_000],
+        rounds=result.rounds,
+        prices=result.prices,
+        bundle=result.bundles[seat],
+        payment=result.payments[seat],
+        price_gap=0 if result.status == "void" else bill.price_gap,
+        rivals_loss=0 if result.status == "void" else bill.rivals_loss,
+        feedback=treatment.feedback,
+        vcg_payment=benchmark.vcg_payments[seat] if benchmark else None,
+        vcg_payoff=benchmark.vcg_payoffs[seat] if benchmark else None,
+        bundles=result.bundles if public else {},
+        payments=result.payments if public else {},
+        more=session.plan.is_experiment,
+    )
+
+
+def _briefing(cohort: Cohort, person: Participant) -> wire.Briefing:
+    treatment = cohort.treatment
+    return wire.Briefing(
+        step=cohort.step,
+        instructions=treatment.instructions or "",
+        quiz=tuple(
+            wire.Choice(question=q.question, choices=q.choices) for q in treatment.quiz or ()
+        ),
+        passed=tuple(sorted(person.passed)),
+        ready=person.ready,
+    )
+
+
+def _outside(session: Session, person: Participant) -> wire.Message:
+    money = session.plan.money
+    if person.surplus and money:
+        fee = f"{money.currency}{amount(money.show_up_fee)}"
+        return wire.Finished(
+            text=f"The session is full, so you will not be playing today. Thank you for coming.\n\n"
+            f"You are paid the show-up fee: {fee}. Your number is {person.name}."
+        )
+    return wire.Lobby(
+        text=f"You are {person.name}. Please wait for the session to start.",
+        present=sum(each.present for each in session.people.values()),
+        expected=session.plan.expected,
+    )
+
+
+def _closing(session: Session, person: Participant) -> wire.Message:
+    if session.owes_replies(person):
+        questions = (wire.Choice(**each.model_dump()) for each in session.plan.questionnaire)
+        return wire.Questionnaire(questions=tuple(questions))
+    money, paid = session.plan.money, payment(session, person)
+    assert money
+    lines = [
+        f"Starting points: {money.endowment}",
+        *(f"Profit in period {period}: {person.payoffs[period]}" for period in paid.periods),
+        f"In all: {paid.points} points, at {money.currency}{money.exchange_rate} each",
+        f"Show-up fee: {money.currency}{amount(money.show_up_fee)}",
+    ]
+    total = f"You are paid {money.currency}{amount(paid.total)}. Your number is {person.name}."
+    return wire.Finished(text="\n".join([total, "", *lines, "", "Thank you for taking part."]))

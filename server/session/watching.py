@@ -1,0 +1,112 @@
+"""What the host, a projector and a replay are shown."""
+
+from doubletrack.markets.spec import BidderSpec
+from doubletrack.wire import messages as wire
+from doubletrack.wire.bids import wire_bid
+from server.session.cohort import Participant
+from server.session.state import Session
+from server.session.table import Played, Table
+from server.session.views import time_left
+
+_SLOW_SECONDS = 5
+_FRAMES_KEPT = 3_000
+
+
+def may_watch(table: Table, host: bool) -> bool:
+    """A participant could open the public view, so it shows nothing that they may not see."""
+    return host or table.treatment.labelled
+
+
+def auction_so_far(table: Table, host: bool) -> list[wire.Message]:
+    market = table.market.spec.model_copy(update={"max_price": table.market.max_price})
+    if not host:
+        bidders = tuple(BidderSpec(name=name) for name in table.market.bidders)
+        market = market.model_copy(update={"bidders": bidders})
+    start = wire.Watching(
+        period=table.period, group=table.group, mechanism=table.treatment.mechanism, market=market
+    )
+    frames = [frame(table, played, host) for played in table.history[-_FRAMES_KEPT:]]
+    return [start, *frames, *([closed(table, host)] if table.result else [])]
+
+
+def frame(table: Table, played: Played, host: bool) -> wire.Frame:
+    open_bids = host or table.treatment.reveal == "named-bids"
+    markets = {
+        name: wire.MarketFrame(
+            prices=each.prices,
+            bids={seat: wire_bid(bid) for seat, bid in each.bids.items()} if open_bids else {},
+            phase=1 if each.way > 0 else 2,
+            move=each.move,
+            cleared=each.cleared,
+            trouble=each.trouble,
+        )
+        for name, each in played.round.markets.items()
+    }
+    return wire.Frame(
+        round=played.round.number,
+        markets=markets,
+        rebates={seat: bill.rebate for seat, bill in played.bills.items()} if open_bids else {},
+        sources=played.sources if host else {},
+        flagged={seat: each.describe() for seat, each in played.flagged.items() if open_bids},
+    )
+
+
+def closed(table: Table, host: bool) -> wire.Closed:
+    outcome = table.outcome()
+    if not host:
+        hidden: dict[str, object] = {"payoffs": {}, "welfare": None}
+        if table.treatment.reveal != "named-bids":
+            hidden |= {"allocation": {}, "payments": {}}
+        outcome = outcome.model_copy(update=hidden)
+    return wire.Closed(outcome=outcome)
+
+
+def overview(session: Session, paused: str | None, now: float, host: bool) -> wire.Overview:
+    groups = [
+        wire.GroupRow(
+            group=table.group,
+            period=table.period,
+            treatment=table.treatment.name if host else "",
+            round=table.position.round,
+            status=table.result.status if table.result else "bidding",
+            waiting=tuple(table.people.get(seat, seat) if host else seat for seat in table.waiting),
+            seconds=None if table.result else time_left(table.deadline, now),
+        )
+        for table in session.tables.values()
+    ]
+    people = [_row(session, person, now) for person in session.people.values() if host]
+    return wire.Overview(
+        stage="finished" if session.finished else "running" if session.schedule else "waiting",
+        paused=paused,
+        expected=session.plan.expected,
+        people=tuple(people),
+        groups=tuple(groups),
+    )
+
+
+def _row(session: Session, person: Participant, now: float) -> wire.PersonRow:
+    table = person.table
+    waited = now - table.opened if table and person.seat in table.waiting else 0
+    return wire.PersonRow(
+        name=person.name,
+        present=person.present,
+        doing=_doing(session, person),
+        group=table.group if table else None,
+        stand_in=person.stand_in,
+        slow=round(waited) if waited >= _SLOW_SECONDS else None,
+    )
+
+
+def _doing(session: Session, person: Participant) -> str:
+    cohort, table = person.cohort, person.table
+    if cohort is None:
+        if person.surplus or person.arrival is None:
+            return "surplus" if person.surplus else "not here"
+        return "waiting room" if person.present else "left"
+    if cohort.page.kind == "closing":
+        return "questionnaire" if session.owes_replies(person) else "done"
+    if person.ready:
+        return "ready"
+    if table is None:
+        return f"reading, quiz {len(person.passed)}/{len(cohort.treatment.quiz or ())}"
+    return "reading result" if table.result else "bidding"

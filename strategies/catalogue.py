@@ -1,0 +1,124 @@
+"""From a text such as `shade:0.8` or `my_bot.py:MyBot` to a strategy."""
+
+import hashlib
+import re
+import sys
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+
+from doubletrack import InputError, Market, Strategy
+from doubletrack.errors import located, suggestion
+from doubletrack.files.text import read_bytes
+from strategies import consistent, dynamic, groups, rivals
+from strategies.parameters import construct
+
+ENTRY_POINTS = "doubletrack.strategies"
+CATALOGUE: dict[str, type[Strategy]] = {
+    "sincere": consistent.Sincere,
+    "shade": consistent.Shade,
+    "inflate": consistent.Inflate,
+    "pretend": consistent.Pretend,
+    "reduce-demand": consistent.ReduceDemand,
+    "hide-complements": consistent.HideComplements,
+    "repent": dynamic.Repent,
+    "tremble": dynamic.Tremble,
+    "random": dynamic.RandomBids,
+    "drop-ties": dynamic.DropTies,
+    "drop-out": dynamic.DropOut,
+    "stall": dynamic.Stall,
+    "force-negative": dynamic.ForceNegative,
+    "adapt": dynamic.Adapt,
+    "script": dynamic.Script,
+    "spite": rivals.Spite,
+    "favour": rivals.Favour,
+    "ring": groups.Ring,
+    "colluding-losers": groups.ColludingLosers,
+    "shills": groups.Shills,
+}
+_FILE = re.compile(r"(?P<path>[^{]*?\.py)(?::(?P<name>\w*))?(?::(?P<parameters>.*))?")
+_MOST_NESTED = 8
+
+
+def load_strategy(text: str, source: bytes | None = None) -> Strategy:
+    """A built-in or installed strategy; or, given its file's `source`, a user's own.
+
+    Text from a market file or the wire comes with no `source`, so it can never run code.
+    """
+    with located(f"strategy {text!r:.120}"):
+        if own := _FILE.fullmatch(text):
+            if source is None:
+                raise InputError("a Python file is run only when the command line names it")
+            found = _class_in(_module(own["path"], source), own["name"])
+            return construct(found, own["parameters"] or "")
+        if text.casefold().count("repent") > _MOST_NESTED:
+            raise InputError("is nested too deeply")
+        name, _, parameters = text.strip().partition(":")
+        return construct(_named(name.strip()), parameters)
+
+
+def source_of(text: str) -> bytes | None:
+    """The code that a strategy on the command line refers to. Workers are sent it whole."""
+    if own := _FILE.fullmatch(text):
+        with located(own["path"]):
+            return read_bytes(Path(own["path"]))
+    return None
+
+
+def strategies_in(market: Market) -> dict[str, Strategy]:
+    found = {}
+    for name, text in market.strategies.items():
+        with located(f"bidder {name!r}"):
+            found[name] = load_strategy(text)
+    return found
+
+
+def _named(name: str) -> type[Strategy]:
+    if built_in := CATALOGUE.get(name.casefold()):
+        return built_in
+    installed = entry_points(group=ENTRY_POINTS)
+    if name not in installed.names:
+        raise InputError(f"is not known; {suggestion(name, [*CATALOGUE, *installed.names])}")
+    try:
+        return _checked(installed[name].load(), name)
+    except Exception as error:
+        raise InputError(f"could not be loaded: {type(error).__name__}: {error}") from None
+
+
+def _module(path: str, source: bytes) -> ModuleType:
+    # A name of its own, so that a user's `strategies.py` or `server.py` hides nothing of ours.
+    name = f"doubletrack_bot_{hashlib.sha256(source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = path
+        # Last on the path, so that it finds its neighbours without hiding any package.
+        if (folder := str(Path(path).resolve().parent)) not in sys.path:
+            sys.path.append(folder)
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            del sys.modules[name]
+            raise InputError(f"{path} failed to run: {type(error).__name__}: {error}") from None
+    return sys.modules[name]
+
+
+def _class_in(module: ModuleType, name: str | None) -> type[Strategy]:
+    own = [
+        key
+        for key, value in vars(module).items()
+        if isinstance(value, type)
+        and issubclass(value, Strategy)
+        and value.__module__ == module.__name__
+    ]
+    if not name and len(own) == 1:
+        name = own[0]
+    if not name or not hasattr(module, name):
+        hint = suggestion(name or "", own) if own else "it has no subclass of Strategy"
+        raise InputError(f"name a class in the file, as in my_bot.py:MyBot; {hint}")
+    return _checked(getattr(module, name), name)
+
+
+def _checked(found: object, name: str) -> type[Strategy]:
+    if not (isinstance(found, type) and issubclass(found, Strategy)):
+        raise InputError(f"{name} is not a subclass of doubletrack.Strategy")
+    return found

@@ -1,0 +1,137 @@
+"""Bots whose bids change with the round, by chance, or with what rivals have done."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from pydantic import Field
+
+from doubletrack import Seat, Strategy, Valuation, View
+from doubletrack.bids.checks import BidLike
+from doubletrack.items import Bundle, dot
+
+Chance = Annotated[float, Field(ge=0, le=1)]
+Rounds = Annotated[int, Field(ge=0)]
+
+
+def _random_bundles(view: View) -> list[Bundle]:
+    count = view.rng.randint(1, 3)
+    return [tuple(view.rng.randint(0, units) for units in view.items.supply) for _ in range(count)]
+
+
+@dataclass
+class Repent(Strategy):
+    """Plays another strategy for some rounds, and then turns sincere."""
+
+    rounds: Rounds = 40
+    lie: str = "shade:0.5"
+
+    def __post_init__(self) -> None:
+        from strategies.catalogue import load_strategy  # The catalogue imports this module.
+
+        self._liar = load_strategy(self.lie)
+
+    def report(self, seat: Seat) -> Valuation:
+        return self._liar.report(seat) if self.rounds else seat.values
+
+    def bid(self, view: View) -> BidLike:
+        if view.round <= self.rounds:
+            return self._liar.bid(view)
+        return view.values.demand(view.prices)
+
+
+@dataclass
+class Tremble(Strategy):
+    """Means to be sincere, but now and then its hand slips and it bids at random."""
+
+    chance: Chance = 0.05
+
+    def bid(self, view: View) -> BidLike:
+        return _random_bundles(view) if view.rng.random() < self.chance else super().bid(view)
+
+
+@dataclass
+class RandomBids(Strategy):
+    """Bids random bundles for some rounds, and sincerely afterwards."""
+
+    rounds: Rounds = 20
+
+    def bid(self, view: View) -> BidLike:
+        return _random_bundles(view) if view.round <= self.rounds else super().bid(view)
+
+
+@dataclass
+class DropTies(Strategy):
+    """Names only one of its best bundles, as people tend to."""
+
+    def bid(self, view: View) -> BidLike:
+        taste = [view.rng.randint(-9, 9) for _ in view.prices]
+        return [view.values.demand(view.prices).cheapest(taste)]
+
+
+@dataclass
+class DropOut(Strategy):
+    """Is sincere for some rounds, and from then on wants nothing."""
+
+    rounds: Rounds = 10
+
+    def bid(self, view: View) -> BidLike:
+        return super().bid(view) if view.round <= self.rounds else [view.items.nothing]
+
+
+@dataclass
+class Stall(Strategy):
+    """Tries to keep the auction from ever ending, by bidding what cannot fit.
+
+    It wants nothing while the rivals leave much unsold, and everything once they do not. It can
+    misjudge and get stuck with the lot. Where rivals' bids are hidden it alternates blindly.
+    """
+
+    def bid(self, view: View) -> BidLike:
+        size, supply = len(view.items), view.items.supply
+        taken = [bid.smallest(size) for bid in view.last_bids.values()]
+        wanted = sum(min(units, sum(x[i] for x in taken)) for i, units in enumerate(supply))
+        crowded = 2 * wanted >= sum(supply) if taken else view.round % 2
+        return [supply if crowded else view.items.nothing]
+
+
+@dataclass
+class ForceNegative(Strategy):
+    """Shuns whatever is free, to push its price below zero.
+
+    It cannot succeed: the seller will always keep a free item, so lowering it never gains.
+    """
+
+    def bid(self, view: View) -> BidLike:
+        best = view.values.demand(view.prices).smallest(len(view.items))
+        return [tuple(n if price else 0 for n, price in zip(best, view.prices, strict=True))]
+
+
+@dataclass
+class Adapt(Strategy):
+    """Offers to settle for what the rivals' last bids leave over, if that is nearly as good."""
+
+    share: Chance = 0.5
+    """The part of its best profit that is enough."""
+
+    def bid(self, view: View) -> BidLike:
+        size, sincere = len(view.items), view.values.demand(view.prices)
+        taken = [bid.smallest(size) for bid in view.last_bids.values()]
+        left = [
+            max(0, units - sum(x[i] for x in taken)) for i, units in enumerate(view.items.supply)
+        ]
+        modest = tuple(map(min, sincere.smallest(size), left))
+        profit = view.values.value(modest) - dot(view.prices, modest)
+        content = profit > 0 and profit >= self.share * view.values.surplus(view.prices)
+        return [modest] if content and modest not in sincere else sincere
+
+
+@dataclass
+class Script(Strategy):
+    """Makes the listed bids in the main market, by round, and is otherwise sincere."""
+
+    bids: dict[int, list[str]] = field(default_factory=dict)
+
+    def bid(self, view: View) -> BidLike:
+        if view.without is None and view.round in self.bids:
+            return self.bids[view.round]
+        return super().bid(view)

@@ -1,0 +1,84 @@
+"""Bots that act together. Each member runs the same strategy and names the others."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from doubletrack import Seat, Strategy, Valuation, View
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.bids.checks import BidLike
+from doubletrack.limits import MAX_VALUE
+from strategies.rivals import Factor, check_rival, overbid
+
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(lambda text: text.split("+") if isinstance(text, str) else text),
+]
+
+
+@dataclass
+class Accomplice(Strategy):
+    partners: Names = ()
+    """The other members, as `B` or `B+C`."""
+
+    def report(self, seat: Seat) -> Valuation:
+        for partner in self.partners:
+            check_rival(seat, partner)
+        return self._claim(seat)
+
+    def _claim(self, seat: Seat) -> Valuation:
+        return seat.values
+
+    def _turf(self, seat: Seat) -> list[int]:
+        """The items left to this member: a track each, or with one track, every n-th item."""
+        members = sorted([seat.name, *self.partners])
+        rank, tracks = members.index(seat.name), seat.items.tracks
+        if len(set(tracks)) == len(members):
+            return [item for item, track in enumerate(tracks) if track == rank + 1]
+        return list(range(rank, len(tracks), len(members)))
+
+
+@dataclass
+class Ring(Accomplice):
+    """A bidding ring. Under rebates, members overbid in the markets without each other.
+
+    With no such markets to work through, they hold prices down by halving their values together.
+    """
+
+    factor: Factor = 2.0
+
+    def _claim(self, seat: Seat) -> Valuation:
+        rebates = mechanism(seat.mechanism).rebates
+        return seat.values if rebates else seat.values.scaled(1 / self.factor)
+
+    def bid(self, view: View) -> BidLike:
+        return overbid(view, self.factor) if view.without in self.partners else super().bid(view)
+
+
+@dataclass
+class ColludingLosers(Accomplice):
+    """Each claims the highest possible value for its best item on a track of its own.
+
+    Against a rival who needs both tracks, neither then displaces anyone alone, and VCG charges
+    them little (Ausubel and Milgrom, The Lovely but Lonely Vickrey Auction).
+    """
+
+    def _claim(self, seat: Seat) -> Valuation:
+        names = [seat.items.names[item] for item in self._turf(seat)]
+        names.sort(key=lambda name: -seat.values.value(seat.items.bundle(name)))
+        values = dict.fromkeys(names[:1], min(seat.max_price, MAX_VALUE))
+        return seat.values.replace(kind="additive", values=values, cap=1, bonus=0)
+
+
+@dataclass
+class Shills(Accomplice):
+    """One bidder in several seats. Each seat offers the whole bundle's value for its part of it."""
+
+    def _claim(self, seat: Seat) -> Valuation:
+        wanted = seat.values.wanted()
+        part = {seat.items.names[item]: wanted[item] for item in self._turf(seat) if wanted[item]}
+        units = sum(part.values())
+        each = min(seat.values.value(wanted) // max(units, 1), MAX_VALUE)
+        values = dict.fromkeys(part, each)
+        return seat.values.replace(kind="additive", values=values, cap=units, bonus=0)

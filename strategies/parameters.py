@@ -1,0 +1,77 @@
+"""A strategy's parameters: `0.8`, `factor=0.8`, `B,factor=3`, or one JSON object."""
+
+import inspect
+import json
+import re
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from doubletrack import InputError, Strategy
+from doubletrack.errors import suggestion
+
+
+def construct(kind: type[Strategy], text: str) -> Strategy:
+    """Call the class, with each parameter converted to the type that it is annotated with."""
+    signature = inspect.signature(kind, eval_str=True)
+    positional, named = _parse(text.strip())
+    for name in named:
+        if name not in signature.parameters:
+            hint = suggestion(name, signature.parameters) if signature.parameters else "it has none"
+            raise InputError(f"there is no parameter {name!r:.70}; {hint}")
+    try:
+        given = signature.bind(*positional, **named).arguments
+    except TypeError as error:
+        raise InputError(f"{error}; it takes ({', '.join(signature.parameters)})") from None
+    arguments = {name: _convert(signature.parameters[name], v) for name, v in given.items()}
+    try:
+        return kind(**arguments)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"could not be made: {type(error).__name__}: {error}") from None
+
+
+def _parse(text: str) -> tuple[list[Any], dict[str, Any]]:
+    if text.startswith("{"):
+        try:
+            return [], json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"the parameters are not valid JSON: {error}") from None
+    positional, named = [], {}
+    for part in _split(text):
+        if keyword := re.fullmatch(r"(\w+)\s*=\s*(.*)", part):
+            named[keyword[1]] = keyword[2]
+        else:
+            positional.append(part)
+    return positional, named
+
+
+def _split(text: str) -> list[str]:
+    """At the commas that are outside brackets."""
+    parts, depth = [""], 0
+    for char in text:
+        depth += (char in "{[") - (char in "}]")
+        if char == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += char
+    return [part.strip() for part in parts if part.strip()]
+
+
+def _convert(parameter: inspect.Parameter, value: Any) -> Any:
+    if parameter.annotation is parameter.empty:
+        try:
+            return json.loads(value)
+        except (ValueError, TypeError):
+            return value
+    try:
+        adapter = TypeAdapter[Any](parameter.annotation)
+        if isinstance(value, str) and value.startswith(("{", "[")) and value.endswith(("}", "]")):
+            try:
+                return adapter.validate_json(value)
+            except ValidationError:
+                pass  # It may be a name in brackets.
+        return adapter.validate_python(value)
+    except ValidationError as error:
+        raise InputError(f"{parameter.name} = {value!r:.70}: {error.errors()[0]['msg']}") from None
