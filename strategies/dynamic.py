@@ -1,6 +1,7 @@
 """Bots whose bids change with the round, by chance, or with what rivals have done."""
 
 from dataclasses import dataclass, field
+from operator import sub
 from typing import Annotated
 
 from pydantic import Field
@@ -82,16 +83,24 @@ class DropOut(Strategy):
 class Stall(Strategy):
     """Tries to keep the auction from ever ending, by bidding what cannot fit.
 
-    It wants nothing while the rivals leave much unsold, and everything once they do not. It can
-    misjudge and get stuck with the lot. Where rivals' bids are hidden it alternates blindly.
+    It insists on everything until the rivals leave some of track 1 over. Then it bids for every
+    bundle except what they leave, which freezes the prices. It needs to see their bids and to
+    list the bundles; failing that it keeps insisting, and ends up with the lot.
     """
 
     def bid(self, view: View) -> BidLike:
-        size, supply = len(view.items), view.items.supply
-        taken = [bid.smallest(size) for bid in view.last_bids.values()]
-        wanted = sum(min(units, sum(x[i] for x in taken)) for i, units in enumerate(supply))
-        crowded = 2 * wanted >= sum(supply) if taken else view.round % 2
-        return [supply if crowded else view.items.nothing]
+        items = view.items
+        if not items.small or not view.last_bids:
+            return [items.supply]
+        leftovers = {items.supply}
+        for bid in view.last_bids.values():
+            wanted = [bundle for bundle in items.bundles() if bundle in bid]
+            rests = {tuple(map(sub, left, bundle)) for left in leftovers for bundle in wanted}
+            leftovers = {rest for rest in rests if min(rest) >= 0}
+        first = [track == 1 for track in items.tracks]
+        if not leftovers or not all(dot(first, left) for left in leftovers):
+            return [items.supply]
+        return [bundle for bundle in items.bundles() if bundle not in leftovers] or [items.supply]
 
 
 @dataclass

@@ -6,7 +6,19 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
+from doubletrack.strategy import Bot
+
 T = TypeVar("T")
+HANG_SECONDS = 10.0
+
+
+def is_quick(bot: Bot) -> bool:
+    """Whether asking this bot surely costs less than a thread would."""
+    return is_ours(bot) and bot.seat.items.small
+
+
+def is_ours(bot: Bot) -> bool:
+    return type(bot.strategy).__module__.startswith(("strategies.", "doubletrack."))
 
 
 def start_thread(work: Callable[[], T]) -> tuple[threading.Thread, Future[T]]:

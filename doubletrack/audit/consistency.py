@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from operator import sub
 from typing import NamedTuple
 
-from doubletrack.bids.bid import Bid, ListBid
+from doubletrack.bids.bid import Bid, ListBid, bid_range
 from doubletrack.errors import Refused
 from doubletrack.items import Bundle, Prices, dot
 
@@ -129,5 +129,4 @@ class Consistency:
         return culprits + [self._nodes[bid].first for bid in cycle if self._has_ties(bid)]
 
     def _has_ties(self, bid: Bid) -> bool:
-        size = len(self._nodes[bid].anchor)
-        return not all(bid.level([int(i == item) for i in range(size)]) for item in range(size))
+        return any(low < high for low, high in bid_range(bid, len(self._nodes[bid].anchor)))

@@ -1,7 +1,7 @@
 """The two forms of a bid, behind one interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import eq
@@ -125,8 +125,14 @@ class NetworkBid(Bid):
 
 def bid_range(bid: Bid, size: int) -> list[tuple[int, int]]:
     """The fewest and the most units of each item in the bid: a summary for a large one."""
-    ranges = []
-    for item in range(size):
+    ranges = [(0, 0)] * size
+    open_items: Iterable[int] = range(size)
+    if isinstance(bid, NetworkBid):
+        open_items = [arc.item for arc in bid.linked if arc.item is not None]
+        for arc in bid.arcs:
+            if arc.item is not None:
+                ranges[arc.item] = (arc.low, arc.high)
+    for item in open_items:
         weights = [int(other == item) for other in range(size)]
-        ranges.append((bid.least(weights), -bid.least([-weight for weight in weights])))
+        ranges[item] = (bid.least(weights), -bid.least([-weight for weight in weights]))
     return ranges

@@ -17,7 +17,7 @@ from server.session import duties, entries
 from server.session.cohort import Cohort
 from server.session.state import Change, Session
 from server.session.table import Table
-from strategies.threads import in_thread
+from strategies.threads import in_thread, is_quick
 
 log = logging.getLogger("doubletrack")
 _TINY_MARKET = 64
@@ -165,10 +165,9 @@ class Auctioneer:
     async def _play_bot(self, table: Table, seat: str) -> None:
         bots = self._bots.setdefault(table, {})
         bot = bots[seat] = bots.get(seat) or duties.new_bot(table, seat)
-        built_in = type(bot.strategy).__module__.startswith("strategies.")
         attempts = duties.bot_bids(table, bot)
         while True:
-            quick = built_in and self._is_quick(table)
+            quick = is_quick(bot) and self._is_quick(table)
             try:
                 return self.enter(next(attempts) if quick else await in_thread(attempts.__next__))
             except Refused as refusal:

@@ -1,0 +1,116 @@
+"""Plays a seat with a strategy, through a whole session if there is one."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import aclosing
+
+from bidder_client.connection import Connection
+from bidder_client.seat import take_seat
+from doubletrack import Strategy
+from doubletrack.auction.machine import Answer
+from doubletrack.strategy import Bot
+from doubletrack.valuations import ValuationSpec
+from doubletrack.wire import messages as wire
+from doubletrack.wire import requests
+from doubletrack.wire.bids import answer_fields, by_market
+from strategies.threads import HANG_SECONDS, in_thread, is_ours, is_quick
+
+
+class BotPlayer:
+    def __init__(
+        self,
+        connection: Connection,
+        new_strategy: Callable[[], Strategy],
+        own_values: ValuationSpec | None = None,
+        hang_seconds: float = HANG_SECONDS,
+    ) -> None:
+        self.results: dict[int, wire.Ended] = {}
+        self.bot: Bot | None = None
+        self._connection = connection
+        self._new_strategy = new_strategy
+        self._own_values = own_values
+        self._hang_seconds = hang_seconds
+        self._period = 0
+        self._bid: requests.PlaceBid | None = None
+        self._attempts: Iterator[Answer] = iter(())
+        self._refusal: wire.Refusal | None = None
+        self._briefing: wire.Briefing | None = None
+        self._guess = 0
+
+    async def play(self) -> None:
+        async with aclosing(self._connection.events()) as events:
+            async for event in events:
+                if isinstance(event, wire.Finished):
+                    return
+                if request := await self.react(event):
+                    await self._connection.send(request)
+
+    async def react(self, event: object) -> requests.Request | None:
+        match event:
+            case wire.Ask(wanted="bids" | "sheet"):
+                return await self._answer(event)
+            case wire.Seated() if event.period != self._period:
+                self.bot = Bot(self._new_strategy(), take_seat(event, self._own_values))
+                self._period, self._bid = event.period, None
+            case wire.Refusal(code="inconsistent") if self._bid:
+                self._refusal = event
+                return await self._attempt(self._bid.round)
+            case wire.Refusal(code="illegal_bid" | "too_large" | "malformed") if self.bot:
+                raise self.bot.error(f"its bid was refused: {event.detail}")
+            case wire.State(stand_in="idle"):
+                return requests.Ready()
+            case wire.Ended():
+                self.results[event.period] = event
+                return requests.Ready(step=event.step) if event.more else None
+            case wire.Briefing(ready=False):
+                self._briefing, self._guess = event, 0
+                return self._study()
+            case wire.Marked() if self._briefing:
+                passed = self._briefing.passed + (event.question,) * event.correct
+                self._briefing = self._briefing.model_copy(update={"passed": passed})
+                self._guess = 0 if event.correct else self._guess + 1
+                return self._study()
+            case wire.Questionnaire():
+                return requests.Replies(replies={})
+        return None
+
+    async def _answer(self, ask: wire.Ask) -> requests.PlaceBid:
+        if self._bid and self._bid.round == ask.round:
+            return self._bid  # The link dropped before this one was accepted.
+        assert self.bot, "the server seats a bidder before it asks"
+        items = self.bot.seat.items
+        seen = {
+            market: {rival: bid.bid(items) for rival, bid in bids.items()}
+            for market, bids in ask.last_bids.items()
+            if not self.bot.consistent
+        }
+
+        def suggested() -> Answer:
+            assert self._refusal
+            return by_market(self._refusal.acceptable, items)
+
+        self._attempts = self.bot.attempts(ask.round, ask.by_market(), seen, suggested)
+        return await self._attempt(ask.round)
+
+    async def _attempt(self, round: int) -> requests.PlaceBid:
+        assert self.bot
+        if is_quick(self.bot):
+            answer = next(self._attempts)
+        else:
+            try:
+                async with asyncio.timeout(None if is_ours(self.bot) else self._hang_seconds):
+                    answer = await in_thread(self._attempts.__next__)
+            except TimeoutError:
+                raise self.bot.error(f"no answer within {self._hang_seconds:g} seconds") from None
+        fields = answer_fields(answer, self.bot.seat.items)
+        self._bid = requests.PlaceBid(period=self._period, round=round, by="bot", **fields)
+        return self._bid
+
+    def _study(self) -> requests.Request:
+        """A bot passes the quiz by trying each choice in turn."""
+        assert self._briefing
+        step, quiz, passed = self._briefing.step, self._briefing.quiz, self._briefing.passed
+        for question in range(len(quiz)):
+            if question not in passed:
+                return requests.QuizAnswer(step=step, question=question, choice=self._guess)
+        return requests.Ready(step=step)

@@ -1,0 +1,244 @@
+"""One person's side of one auction: what is marked, and when the clock must stop for them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from bidder_client.desk.menu import Menu, Row
+from doubletrack import Seat, Valuation
+from doubletrack.auction.clock import MAIN
+from doubletrack.auction.machine import Answer
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.audit.sincerity import judge
+from doubletrack.bids.bid import Bid, ListBid
+from doubletrack.items import Bundle, Prices
+from doubletrack.solvers.enumeration import listed
+from doubletrack.wire import messages as wire
+from doubletrack.wire.bids import answer_fields, by_market
+from doubletrack.wire.requests import PlaceBid, Sender
+
+Stop = Literal["first", "changed", "limit", "stall", "key", "each round", "refused"]
+
+
+@dataclass
+class Card:
+    """Markets that one answer serves. The first one's prices are shown."""
+
+    markets: list[str]
+    unseen: bool
+
+
+class Desk:
+    def __init__(self, seated: wire.Seated, seat: Seat) -> None:
+        self.seated, self.seat = seated, seat
+        self.mechanism = mechanism(seated.mechanism)
+        self.items, self.aid = seat.items, seated.aid
+        self.menu = Menu(seat.values) if seat.items.small else None
+        self.by_hand = self.menu is not None and self.aid != "proxy"
+        """Whether bundles can be marked one by one."""
+        self.proxy: Valuation | None = None if self.by_hand else seat.values
+        self.limits: dict[int, int] = {}
+        """For an item, the price at which the clock should stop."""
+        self.running = False
+        """Whether a standing bid or the proxy is answering."""
+        self.stop: Stop = "first"
+        self.ask: wire.Ask | None = None
+        self.sent: PlaceBid | None = None
+        self.prices: dict[str, Prices] = {}
+        self.marks: dict[str, frozenset[Bundle]] = {}
+        self.cards: list[Card] = []
+        self.card = 0
+        self.split = False
+        self.paths = {market: list(points) for market, points in seated.history.items()}
+        self.deviations: dict[str, list[int]] = {}
+        self.main_bundle = seat.items.nothing
+        self.stops = 0
+        self._approved: set[Bundle] = set()
+        self._warned: set[str] = set()
+
+    @property
+    def deciding(self) -> bool:
+        """Whether the auction is waiting for this person."""
+        return self.ask is not None and self.ask.wanted != "nothing" and self.sent is None
+
+    @property
+    def market(self) -> str | None:
+        return self.cards[self.card].markets[0] if self.cards else None
+
+    def receive(self, ask: wire.Ask) -> PlaceBid | None:
+        """Take in a round's questions. Returns the bid to send if no decision is needed."""
+        if self.ask and self.ask.round == ask.round:
+            # Back after a lost connection: keep the marks, and repeat a bid that did not arrive.
+            self.ask = ask
+            return self.sent if ask.wanted != "nothing" else None
+        old, self.prices = self.prices, ask.by_market()
+        self.ask, self.sent = ask, None
+        for market, prices in (self.prices | ({MAIN: ask.prices} if ask.prices else {})).items():
+            self.paths.setdefault(market, []).append((ask.round, prices))
+        changed = [market for market in self.prices if self._remark(market, old.get(market))]
+        stop, where = self._reason_to_stop(old, changed)
+        if ask.wanted != "nothing" and stop:
+            self.stop = stop if self.running or stop in ("stall", "changed") else self.stop
+            self.running = False
+            self.stops += 1
+        self._deal_cards(where or (self.market if self.running else None), changed)
+        if ask.wanted == "bids" and self.running:
+            return self._send("proxy" if self.proxy else "standing")
+        return None
+
+    def _remark(self, market: str, old: Prices | None) -> bool:
+        """Update a market's marks for its new prices. True if the person should look again."""
+        menu, prices = self.menu, self.prices[market]
+        if menu is None:
+            return False
+        if self.proxy:
+            self.marks[market] = frozenset(listed(self.proxy.demand(prices)))
+            return False
+        best = menu.best(prices)
+        if old is None:
+            self.marks[market] = best if self.aid == "marked" else frozenset()
+            return True
+        marks = self.marks[market]
+        self.marks[market] = menu.carried(marks, old, prices)
+        if self.aid == "values":
+            return False
+        tier, tier_before = menu.cores(best, prices), menu.cores(menu.best(old), old)
+        following = marks == menu.best(old)
+        # Someone who bids their best needs no asking about bundles that they have agreed to.
+        news = not tier <= self._approved if following else tier != tier_before
+        if (following and not news) or (self.aid == "marked" and (news or self._stalled(market))):
+            self.marks[market] = best
+        return news or (not following and self._stalled(market))
+
+    def _stalled(self, market: str) -> bool:
+        return self.ask is not None and any(stall.market == market for stall in self.ask.stalls)
+
+    def _reason_to_stop(
+        self, old: dict[str, Prices], changed: list[str]
+    ) -> tuple[Stop | None, str | None]:
+        for market in self.prices:
+            if self._stalled(market) and (market in changed or market not in self._warned):
+                self._warned.add(market)
+                return "stall", market
+        for market, prices in self.prices.items():
+            for item, limit in self.limits.items():
+                if prices[item] == limit != old.get(market, prices)[item]:
+                    del self.limits[item]
+                    return "limit", market
+        if not old:
+            return "first", None
+        if changed:
+            return "changed", changed[0]
+        return (None if self.running else self.stop), None
+
+    def _deal_cards(self, front: str | None, changed: list[str]) -> None:
+        cards: dict[object, Card] = {}
+        for market, prices in sorted(self.prices.items(), key=lambda each: each[0] != MAIN):
+            alike: object = prices
+            if self.menu and self.aid != "values":
+                alike = self.menu.best(prices), tuple(map(bool, prices))
+            key = market if self.split else (alike, self.marks.get(market))
+            card = cards.setdefault(key, Card([], unseen=False))
+            card.markets.append(market)
+            card.unseen |= self.aid == "values" or (self.aid == "profits" and market in changed)
+        self.cards = list(cards.values())
+        self.show(next((n for n, card in enumerate(self.cards) if front in card.markets), 0))
+
+    def show(self, card: int) -> None:
+        self.card = card % len(self.cards) if self.cards else 0
+        if self.cards:
+            self.cards[self.card].unseen = False
+
+    def toggle_split(self) -> None:
+        """One card for each market, or back to as few as will do."""
+        self.split = not self.split
+        self._deal_cards(self.market, [])
+
+    def rows(self, fold: bool = True) -> list[Row]:
+        if self.menu is None or self.market is None:
+            return []
+        return self.menu.rows(self.prices[self.market], fold=fold, by_profit=self.aid != "values")
+
+    def mark(self, bundles: frozenset[Bundle]) -> None:
+        """Set the marks of the card on show. Marking by hand dismisses the proxy."""
+        if self.by_hand and self.deciding:
+            self.proxy = None
+            self.marks |= dict.fromkeys(self.cards[self.card].markets, bundles)
+
+    def toggle(self, row: Row) -> None:
+        marks = self.marks[self.market or ""]
+        self.mark(marks - row.members if row.members <= marks else marks | row.members)
+
+    def mark_tier(self, row: Row) -> None:
+        """Mark exactly the rows that are as good as this one, where profits are shown."""
+        tier = [each for each in self.rows() if each.profit == row.profit]
+        self.mark(
+            row.members if self.aid == "values" else frozenset().union(*(r.members for r in tier))
+        )
+
+    def copy_to_all(self) -> None:
+        if self.menu and self.market and self.by_hand and self.deciding:
+            self.proxy = None
+            marks, shown = self.marks[self.market], self.prices[self.market]
+            self.marks = {m: self.menu.carried(marks, shown, p) for m, p in self.prices.items()}
+            for card in self.cards:
+                card.unseen = False
+
+    def take_control(self) -> None:
+        self.running, self.stop = False, "key"
+
+    def set_proxy(self, values: Valuation) -> None:
+        self.proxy = values
+        for market in self.prices:
+            self._remark(market, None)
+
+    def confirm(self) -> PlaceBid | None:
+        """Send what is marked and let the clock run; or first turn to a card that needs a look."""
+        if not self.deciding:
+            return None
+        for number, card in enumerate(self.cards):
+            if not self.proxy and (card.unseen or not self.marks[card.markets[0]]):
+                self.show(number)
+                return None
+        if self.menu:
+            for prices in self.prices.values():
+                self._approved |= self.menu.cores(self.menu.best(prices), prices)
+        # With values only, nothing may say when the best bundle changes. So only limits stop it.
+        self.running, self.stop = self.aid != "values" or bool(self.limits), "each round"
+        return self._send("person")
+
+    def refused(self, refusal: wire.Refusal) -> None:
+        self.sent, self.running, self.stop = None, False, "refused"
+        if self.ask:
+            for rounds in self.deviations.values():
+                rounds[:] = [number for number in rounds if number != self.ask.round]
+        if refusal.acceptable and self.by_hand and self.aid == "marked":
+            self.proxy = None
+            bids = by_market(refusal.acceptable, self.items)
+            self.marks = {market: frozenset(listed(bid)) for market, bid in bids.items()}
+            self._deal_cards(self.market, [])
+
+    def bid_in(self, market: str) -> Bid | None:
+        if self.menu is None and self.proxy:
+            return self.proxy.demand(self.prices[market])
+        return ListBid(tuple(sorted(self.marks[market]))) if self.marks[market] else None
+
+    def _send(self, by: Sender) -> PlaceBid:
+        assert self.ask
+        answer: Answer
+        if self.ask.wanted == "sheet":
+            assert self.proxy
+            answer, self.running = self.proxy, False
+        else:
+            answer = bids = {m: bid for m in self.prices if (bid := self.bid_in(m))}
+            for market, bid in bids.items():
+                if not judge(bid, self.seat.values, self.prices[market]).sincere:
+                    self.deviations.setdefault(market, []).append(self.ask.round)
+            self.main_bundle = self.bundle_in_view()
+        fields = answer_fields(answer, self.items)
+        self.sent = PlaceBid(period=self.ask.period, round=self.ask.round, by=by, **fields)
+        return self.sent
+
+    def bundle_in_view(self) -> Bundle:
+        """A bundle from the bid in the main market, for the running bill."""
+        bid = self.bid_in(MAIN) if MAIN in self.prices else None
+        return bid.smallest(len(self.items)) if bid else self.main_bundle

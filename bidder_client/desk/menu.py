@@ -1,0 +1,63 @@
+"""The bundles that a player chooses from, at given prices."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from doubletrack import Valuation
+from doubletrack.items import Bundle, Prices, dot
+from doubletrack.solvers.enumeration import listed
+
+
+class Row(NamedTuple):
+    """A bundle, along with the bundles that add only free, worthless items to it."""
+
+    core: Bundle
+    members: frozenset[Bundle]
+    value: int
+    cost: int
+
+    @property
+    def profit(self) -> int:
+        return self.value - self.cost
+
+
+class Menu:
+    """For a small market."""
+
+    def __init__(self, values: Valuation) -> None:
+        self._values = values
+        self._worth = {bundle: values.value(bundle) for bundle in values.items.bundles()}
+
+    def core(self, bundle: Bundle, prices: Prices) -> Bundle:
+        for item in reversed(range(len(bundle))):
+            while bundle[item] and not prices[item]:
+                smaller = (*bundle[:item], bundle[item] - 1, *bundle[item + 1 :])
+                if self._worth[smaller] < self._worth[bundle]:
+                    break
+                bundle = smaller
+        return bundle
+
+    def cores(self, bundles: Iterable[Bundle], prices: Prices) -> frozenset[Bundle]:
+        return frozenset(self.core(bundle, prices) for bundle in bundles)
+
+    def best(self, prices: Prices) -> frozenset[Bundle]:
+        return frozenset(listed(self._values.demand(prices)))
+
+    def carried(self, marks: frozenset[Bundle], old: Prices, new: Prices) -> frozenset[Bundle]:
+        """The same rows at other prices, at which other items may be free."""
+        if list(map(bool, old)) == list(map(bool, new)):
+            return marks
+        wanted = self.cores(self.cores(marks, old), new)
+        return frozenset(bundle for bundle in self._worth if self.core(bundle, new) in wanted)
+
+    def rows(self, prices: Prices, *, fold: bool, by_profit: bool) -> list[Row]:
+        """Unless they go by profit, rows keep one order at all prices, which hints at nothing."""
+        members: dict[Bundle, set[Bundle]] = {}
+        for bundle in self._worth:
+            members.setdefault(self.core(bundle, prices) if fold else bundle, set()).add(bundle)
+        rows = [
+            Row(core, frozenset(group), self._worth[core], dot(prices, core))
+            for core, group in members.items()
+        ]
+        rows.sort(key=lambda row: (sum(row.core), [-units for units in row.core]))
+        return sorted(rows, key=lambda row: -row.profit) if by_profit else rows

@@ -1,0 +1,126 @@
+"""What the auction screen says, in plain words. Nothing here hints beyond the level of aid."""
+
+from bidder_client.desk.desk import Desk
+from doubletrack.auction.clock import MAIN, absent_from
+from doubletrack.items import dot
+from doubletrack.wire import messages as wire
+
+
+def market_name(market: str) -> str:
+    return (
+        "main market" if market == MAIN else f"market {market}" if absent_from(market) else market
+    )
+
+
+def card_title(desk: Desk) -> str:
+    if not desk.cards:
+        return "Sealed bid" if desk.mechanism.sealed else "Your markets have all cleared"
+    first, *others = desk.cards[desk.card].markets
+    place = f"◂ {desk.card + 1}/{len(desk.cards)} ▸ " if len(desk.cards) > 1 else ""
+    name = market_name(first)
+    more = f" + {len(others)} alike" if others else ""
+    return f"{place}{name[0].upper()}{name[1:]}{more}"
+
+
+def card_purpose(desk: Desk) -> str:
+    if desk.market is None:
+        return (
+            "One sheet is your whole bid."
+            if desk.mechanism.sealed
+            else "Your rebate is being worked out."
+        )
+    if rival := absent_from(desk.market):
+        return f"A what-if: nothing is sold here. It sets {rival}'s bill, never yours."
+    if desk.market != MAIN:
+        return "One of your markets sells the items. The others set other bidders' bills."
+    if len(desk.cards[desk.card].markets) > 1:
+        return "Items are sold here. The same bid serves the what-if markets alike (? says more)."
+    return "Items are sold here. You would get any one of the bundles that you mark."
+
+
+def phase(desk: Desk) -> str:
+    if not desk.ask or not desk.ask.prices:
+        return ""
+    if desk.mechanism.two_tracks and len(set(desk.items.tracks)) == 2:
+        return ("phase 1: track 1 ▲ track 2 ▼", "phase 2: track 1 ▼ track 2 ▲")[desk.ask.phase - 1]
+    rising = (desk.ask.phase == 1) == (desk.mechanism.signs(desk.items)[0] > 0)
+    return "prices rise ▲" if rising and not desk.mechanism.starts_high else "prices fall ▼"
+
+
+def bill(desk: Desk) -> str:
+    ask = desk.ask
+    if not ask or not ask.prices:
+        return ""
+    bundle = desk.bundle_in_view()
+    cost, name = dot(ask.prices, bundle), desk.items.describe(bundle)
+    if ask.rebate is None:
+        return f"Bill so far: {cost} for {name}"
+    sign = "−" if ask.rebate >= 0 else "+"
+    return f"Bill so far: {cost} {sign} rebate {abs(ask.rebate)} = {cost - ask.rebate}, for {name}"
+
+
+def hint(desk: Desk, state: wire.State, refusal: str) -> str:
+    if state.stand_in == "idle":
+        return "You missed several rounds, so a bot is bidding for you. Press any key to take over."
+    if state.stand_in:
+        return "A bot is bidding for you until the host hands your seat back."
+    stall = _stall(desk)
+    if not desk.deciding:
+        rivals = [name for name in state.waiting if name != desk.seat.name]
+        waiting = f"Waiting for {', '.join(rivals[:6])}. " if rivals else ""
+        if not desk.running:
+            return waiting or "Your bid is in."
+        who = "your proxy" if desk.proxy else "your standing bid"
+        return f"{waiting}The clock is running on {who}. Any key takes control. {stall}"
+    if desk.stop == "refused":
+        return f"Refused: {refusal}. Change your bid, then press Enter."
+    if desk.ask and desk.ask.flagged:
+        return f"Warning: {desk.ask.flagged}."
+    return f"{stall or _reason(desk)} {_what_to_do(desk)}".strip()
+
+
+def _stall(desk: Desk) -> str:
+    if not desk.ask or not desk.ask.stalls:
+        return ""
+    market, trouble, left = (
+        getattr(desk.ask.stalls[0], f) for f in ("market", "trouble", "repeats_left")
+    )
+    what = "are going round in circles" if trouble == "cycle" else "are stuck"
+    why = "someone is leaving out ties" if trouble == "cycle" else "the bids do not fit together"
+    return (
+        f"Prices {what} in {'the ' * (market == MAIN or bool(absent_from(market)))}"
+        f"{market_name(market)}: {why}. Mark ALL that suit you equally, or it is called off "
+        f"after {left} more."
+    )
+
+
+def _reason(desk: Desk) -> str:
+    return {
+        "changed": "Stopped: your best choice has changed.",
+        "limit": "Stopped: a price has reached your limit.",
+        "key": "You have control.",
+    }.get(desk.stop, "")
+
+
+def _what_to_do(desk: Desk) -> str:
+    if desk.mechanism.sealed:
+        return "Press Enter to fill in your sheet of values."
+    if desk.ask and desk.ask.stalls:
+        return "Enter sends."
+    if desk.proxy:
+        return "Enter lets your proxy bid on; v changes its values."
+    marks = desk.marks[desk.market or ""]
+    more = any(card.unseen for card in desk.cards)
+    enter = "Enter turns to the next market" if more else "Enter sends the bid"
+    if desk.aid == "values":
+        return f"Mark with Space all that you would take at these prices. {enter}."
+    assert desk.menu and desk.market
+    if not marks:
+        return f"Mark what you would take: t marks a tier, Space one bundle. {enter}."
+    if desk.aid == "profits":
+        return f"t marks a tier, Space one bundle. {enter} and lets the clock run."
+    if marks != desk.menu.best(desk.prices[desk.market]):
+        return f"These marks are not your best (t on the top row puts that back). {enter}."
+    tied = len(desk.menu.cores(marks, desk.prices[desk.market])) > 1
+    best = "Bundles that tie for most profit are" if tied else "Your most profitable bundle is"
+    return f"{best} marked. {enter} and lets the clock run."

@@ -1,0 +1,32 @@
+"""From the server's `seated` message, and perhaps a private file, to a seat."""
+
+from pathlib import Path
+
+from doubletrack import InputError, Seat
+from doubletrack.errors import located
+from doubletrack.files.text import read_data
+from doubletrack.files.validation import validate
+from doubletrack.markets.market import check_ceiling
+from doubletrack.markets.spec import items_of
+from doubletrack.valuations import ValuationSpec, valuation
+from doubletrack.wire.messages import Seated
+
+
+def read_values(path: Path | None) -> ValuationSpec | None:
+    """A seat's own values: a TOML or JSON file with `kind`, `values`, `cap` and `bonus`."""
+    if path is None:
+        return None
+    with located(path):
+        return validate(ValuationSpec, read_data(path))
+
+
+def take_seat(seated: Seated, own: ValuationSpec | None) -> Seat:
+    if own and seated.values:
+        raise InputError(f"the market already gives {seated.seat} values; leave out --values")
+    spec = own or seated.values
+    if spec is None:
+        raise InputError(f"the seat {seated.seat} brings its own values; give them with --values")
+    with located("your values"):
+        values = valuation(spec, items_of(seated.items))
+        check_ceiling(values, seated.max_price)
+    return Seat(seated.seat, values, seated.rivals, seated.mechanism, seated.max_price, seated.seed)

@@ -1,0 +1,263 @@
+"""The screen on which a person bids."""
+
+import time
+from collections.abc import Callable
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widgets import Static
+
+from bidder_client.desk import words
+from bidder_client.desk.desk import Desk
+from bidder_client.ui import sheets
+from bidder_client.ui.bundle_table import BundleTable
+from bidder_client.ui.chart import Chart, item_styles
+from bidder_client.ui.dialogs import Prompt
+from doubletrack.auction.clock import MAIN
+from doubletrack.wire import messages as wire
+from doubletrack.wire import requests
+
+DOUBLED_SECONDS = 0.35
+_FRAME_SECONDS = 1 / 12
+_CHAT_LINES = 5
+_KEYS_THAT_ALSO_ACT = ("question_mark", "v", "l", "c", "d", "ctrl+q", "ctrl+c")
+
+
+class AuctionPage(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "confirm", "Send"),
+        Binding("space", "toggle_row", "Mark"),
+        Binding("t", "tier", "Tier"),
+        Binding("right,tab", "card(1)", "Market", key_display="←→"),
+        Binding("left,shift+tab", "card(-1)", show=False),
+        Binding("v", "values", "Proxy"),
+        Binding("l", "limits", "Limit"),
+        Binding("c", "chat", "Chat"),
+        Binding("s", "split", show=False),
+        Binding("a", "copy", show=False),
+        Binding("u", "unfold", show=False),
+    ]
+
+    def __init__(self, send: Callable[[requests.Request], None]) -> None:
+        super().__init__(id="auction")
+        self.desk: Desk | None = None
+        self.state = wire.State()
+        self.chat: dict[int, wire.Said] = {}
+        self.coach: Callable[[Desk], str] | None = None
+        self._send = send
+        self._fold = True
+        self._refusal = ""
+        self._confirmed_at = 0.0
+        self._stale = False
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="floor"):
+            with Vertical(id="choices"):
+                yield Static(id="purpose", markup=False)
+                yield BundleTable()
+            with Vertical(id="clock"):
+                yield Chart()
+                yield Static(id="prices")
+                yield Static(id="chat", markup=False)
+        yield Static(id="bill", markup=False)
+        yield Static(id="hint", markup=False)
+
+    def on_mount(self) -> None:
+        self.set_interval(_FRAME_SECONDS, self._next_frame)
+
+    def begin(self, desk: Desk) -> None:
+        self.desk, self.chat, self._fold = desk, {}, True
+        self.refresh_bindings()
+
+    def asked(self, ask: wire.Ask) -> None:
+        assert self.desk
+        again = self.desk.ask is not None and self.desk.ask.round == ask.round
+        self.state = self.state.model_copy(update={"waiting": ()})
+        if self.state.stand_in:
+            self.desk.running = False
+        if bid := self.desk.receive(ask):
+            self._send(bid)
+        if self.desk.deciding and not self.state.stand_in:
+            self.redraw(keep_cursor=again or self.desk.aid == "values")
+        else:
+            self.redraw_soon()
+
+    def refused(self, refusal: wire.Refusal) -> None:
+        if self.desk:
+            self._refusal = refusal.detail
+            self.desk.refused(refusal)
+            self.redraw()
+
+    def redraw_soon(self) -> None:
+        """Rounds can pass much faster than they can be drawn."""
+        self._stale = True
+
+    def _next_frame(self) -> None:
+        if self._stale:
+            self.redraw()
+
+    def on_resize(self) -> None:
+        self.redraw_soon()
+
+    def redraw(self, keep_cursor: bool = True) -> None:
+        desk, self._stale = self.desk, False
+        if desk is None or desk.ask is None:
+            return
+        self.query_one("#choices").border_title = Content(words.card_title(desk))
+        self.query_one("#purpose", Static).update(words.card_purpose(desk))
+        self.query_one(BundleTable).show(desk, self._fold, keep_cursor)
+        self.query_one("#bill", Static).update(words.bill(desk))
+        hint = self.query_one("#hint", Static)
+        lesson = self.coach(desk) if self.coach and not desk.ask.stalls else ""
+        hint.update(lesson or words.hint(desk, self.state, self._refusal))
+        hint.set_class(desk.deciding and not self.state.stand_in, "yours")
+        hint.border_title = (
+            "Your move" if hint.has_class("yours") else "Running" if desk.running else ""
+        )
+        chat = self.query_one("#chat", Static)
+        chat.display = desk.seated.chat
+        said = list(self.chat.values())[-_CHAT_LINES:]
+        chat.update("\n".join(f"{each.seat}: {each.text}" for each in said) or "c to chat")
+        chat.scroll_end(animate=False)
+        self._draw_clock(desk)
+
+    def _draw_clock(self, desk: Desk) -> None:
+        path = desk.paths.get(desk.market or MAIN, [])
+        clock = self.query_one("#clock")
+        clock.border_title, clock.border_subtitle = "Prices", words.phase(desk)
+        self.query_one(Chart).draw_prices(desk.items, path)
+        now, before = (path[-1][1], path[-2:][0][1]) if path else ((), ())
+        styles, items = item_styles(self.app, desk.items), desk.items
+        lines = [
+            Content.assemble(
+                (f"{styles[item][1]} ", f"bold {styles[item][0]}"),
+                f"{price:>3}{' ▲▼'[(price > before[item]) - (price < before[item])]} ",
+                (items.names[item], styles[item][0]),
+                (f" ×{items.supply[item]}" * (items.supply[item] > 1), "dim"),
+                (f" track {items.tracks[item]}" * (len(set(items.tracks)) > 1), "dim"),
+            )
+            for item, price in enumerate(now)
+            if desk.menu
+        ]
+        self.query_one("#prices", Static).update(Content("\n").join(lines))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        desk = self.desk
+        if desk is None:
+            return False
+        clock = not desk.mechanism.sealed
+        return {
+            "toggle_row": desk.by_hand and clock,
+            "tier": desk.by_hand and clock,
+            "card": desk.mechanism.rebates,
+            "values": desk.aid in ("marked", "proxy") and clock,
+            "limits": clock,
+            "chat": desk.seated.chat,
+        }.get(action, True)
+
+    def on_key(self, event: events.Key) -> None:
+        if self._interrupted(doubled=event.key == "enter") and event.key not in _KEYS_THAT_ALSO_ACT:
+            event.stop()
+            event.prevent_default()
+
+    def _interrupted(self, doubled: bool = False) -> bool:
+        """Any key or click first takes control back, and the second of a doubled Enter is lost."""
+        if doubled and time.monotonic() - self._confirmed_at < DOUBLED_SECONDS:
+            return True
+        if self.state.stand_in == "idle":
+            self._send(requests.Ready())
+        if self.desk and self.desk.running:
+            self.desk.take_control()
+            self.redraw()
+            return True
+        return self.state.stand_in is not None
+
+    def on_bundle_table_clicked(self) -> None:
+        if not self._interrupted():
+            self.action_toggle_row()
+
+    def on_click(self, event: events.Click) -> None:
+        on_title = event.widget is not None and event.widget.id in ("choices", "purpose")
+        if on_title and not self._interrupted():
+            self.action_card(1)
+        elif event.widget is not None and event.widget.id == "hint" and not self._interrupted(True):
+            self.action_confirm()
+
+    def action_confirm(self) -> None:
+        if self.desk and self.desk.mechanism.sealed:
+            if self.desk.deciding:
+                self.action_values()
+        else:
+            self._confirm()
+
+    def _confirm(self) -> None:
+        assert self.desk
+        card = self.desk.card
+        if bid := self.desk.confirm():
+            self._confirmed_at = time.monotonic()
+            self._send(bid)
+        self.redraw(keep_cursor=card == self.desk.card)
+
+    def action_toggle_row(self) -> None:
+        if self.desk and (row := self.query_one(BundleTable).row):
+            self.desk.toggle(row)
+            self.redraw()
+
+    def action_tier(self) -> None:
+        if self.desk and (row := self.query_one(BundleTable).row):
+            self.desk.mark_tier(row)
+            self.redraw()
+
+    def action_card(self, step: int) -> None:
+        if self.desk:
+            # With one card on the desk, turning is how a person asks to see the markets apart.
+            if len(self.desk.cards) == 1 and not self.desk.split:
+                self.desk.toggle_split()
+            self.desk.show(self.desk.card + step)
+            self.redraw(keep_cursor=False)
+
+    def action_split(self) -> None:
+        if self.desk:
+            self.desk.toggle_split()
+            self.redraw()
+
+    def action_copy(self) -> None:
+        if self.desk:
+            self.desk.copy_to_all()
+            self.redraw()
+
+    def action_unfold(self) -> None:
+        self._fold = not self._fold
+        self.redraw(keep_cursor=False)
+
+    def action_values(self) -> None:
+        desk = self.desk
+        assert desk
+
+        def use(entries: list[int | None] | None) -> None:
+            if entries is not None:
+                desk.set_proxy(sheets.values_from(desk, entries))
+                self._confirm()
+
+        self.app.push_screen(sheets.value_sheet(desk), use)
+
+    def action_limits(self) -> None:
+        desk = self.desk
+        assert desk
+
+        def use(entries: list[int | None] | None) -> None:
+            if entries is not None:
+                desk.limits = {item: n for item, n in enumerate(entries) if n is not None}
+
+        self.app.push_screen(sheets.limit_sheet(desk), use)
+
+    def action_chat(self) -> None:
+        def say(text: str | None) -> None:
+            if text:
+                self._send(requests.Say(text=text))
+
+        self.app.push_screen(Prompt("Say to your group:"), say)

@@ -1,0 +1,76 @@
+"""Line charts in the terminal. Each line ends in its own letter, so colour is never needed."""
+
+from collections.abc import Sequence
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from textual.app import App
+from textual_plot import HiResMode, PlotWidget
+
+from doubletrack import Items
+from doubletrack.items import Prices
+
+_MOST_POINTS = 200
+# The first three are warm, for track 1, and the last three cool, for track 2.
+_DARK = ("#ffaf5f", "#ff7f8f", "#e8d860", "#5fd7ff", "#af9fff", "#5fe0af")
+_LIGHT = ("#b85c00", "#c2183c", "#7a6a00", "#006f9e", "#5b3fd0", "#00794f")
+
+
+class Series(NamedTuple):
+    points: Sequence[tuple[int, int]]
+    colour: str
+    mark: str
+
+
+def palette(app: App[None]) -> tuple[str, ...]:
+    return _DARK if app.current_theme.dark else _LIGHT
+
+
+def item_styles(app: App[None], items: Items) -> list[tuple[str, str]]:
+    """A colour and a letter for each item: its initial if that is unique, or else a, b, c."""
+    initials = [name[0] for name in items.names]
+    if len(set(initials)) < len(initials) or not all(c.isascii() and c.isalnum() for c in initials):
+        initials = [name[-1] for name in items.names]
+    if len(set(initials)) < len(initials) or not all(c.isascii() and c.isalnum() for c in initials):
+        initials = [ascii_lowercase[item % 26] for item in range(len(items))]
+    colours = palette(app)
+    return [
+        (colours[3 * (track - 1) + items.tracks[:item].count(track) % 3], initials[item])
+        for item, track in enumerate(items.tracks)
+    ]
+
+
+class Chart(PlotWidget, can_focus=False):
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id=id, allow_pan_and_zoom=False)
+
+    def on_mount(self) -> None:
+        self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 4
+
+    def draw(self, lines: Sequence[Series], last_round: int = 0) -> None:
+        self.clear()
+        lines = [line for line in lines if line.points]
+        if not lines:
+            return
+        heights = [y for line in lines for _, y in line.points]
+        low, high = min(0, *heights), max(1, *heights)
+        right = max(5, last_round, *(line.points[-1][0] for line in lines))
+        self.margin_left = max(len(str(low)), len(str(high))) + 1
+        self.set_xlimits(0, right * 1.05)
+        self.set_ylimits(low, high * 1.05)
+        self.set_xticks([0, right])
+        self.set_yticks(sorted({low, high}))
+        for points, colour, _ in lines:
+            shown = [*points[:: 1 + len(points) // _MOST_POINTS], points[-1]]
+            self.plot([x for x, _ in shown], [y for _, y in shown], colour, HiResMode.BRAILLE)
+        for points, colour, mark in lines:
+            if mark:
+                self.scatter([points[-1][0]], [points[-1][1]], mark, f"bold {colour}")
+
+    def draw_prices(self, items: Items, path: Sequence[tuple[int, Prices]], last: int = 0) -> None:
+        path = [*path[:: 1 + len(path) // _MOST_POINTS], *path[-1:]]
+        lines = [
+            Series([(number, prices[item]) for number, prices in path], colour, mark)
+            for item, (colour, mark) in enumerate(item_styles(self.app, items)[:40])
+        ]
+        self.draw(lines, last)

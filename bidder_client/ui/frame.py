@@ -1,0 +1,120 @@
+"""What every app has: a title bar, a banner, pages, help, themes, and a way to the server."""
+
+import asyncio
+from collections.abc import Iterable
+from contextlib import aclosing
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widget import Widget
+from textual.widgets import ContentSwitcher, Footer, Static
+
+from bidder_client.connection import Connection, Lost
+from bidder_client.ui.dialogs import Help
+from bidder_client.ui.session_pages import MessagePage
+from doubletrack.wire import messages as wire
+from doubletrack.wire import requests
+
+STYLES = Path(__file__).parent / "app.tcss"
+
+
+class Frame(App[None]):
+    CSS_PATH = STYLES
+    ENABLE_COMMAND_PALETTE = False
+    AUTO_FOCUS = "*"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("question_mark", "help", "Help"),
+        Binding("d", "toggle_dark", show=False),
+        Binding("ctrl+q,ctrl+c", "quit", "Quit", priority=True),
+    ]
+    help_text = ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message_page = MessagePage()
+        self.failure: Exception | None = None
+        """What the command should report once the app has closed."""
+        self._outbox = asyncio.Queue[requests.Request]()
+        self._switcher = ContentSwitcher(initial="message")
+        self._banner = Static(id="banner", markup=False)
+        self._title, self._status = (
+            Static(id="title", markup=False),
+            Static(id="status", markup=False),
+        )
+        self._lost = False
+        self._paused: str | None = None
+
+    def pages(self) -> Iterable[Widget]:
+        return ()
+
+    def compose(self) -> ComposeResult:
+        yield Horizontal(self._title, self._status, id="top")
+        yield self._banner
+        with self._switcher:
+            yield self.message_page
+            yield from self.pages()
+        yield Footer(compact=True)
+
+    @property
+    def page(self) -> str | None:
+        return self._switcher.current
+
+    def turn_to(self, page: Widget) -> None:
+        if self.page != page.id:
+            while len(self.screen_stack) > 1:
+                self.pop_screen()
+            self._switcher.current = page.id
+            candidates = [page, *page.walk_children(Widget)]
+            self.screen.set_focus(next((each for each in candidates if each.can_focus), None))
+            self.refresh_bindings()
+
+    def say(self, text: str) -> None:
+        self.message_page.show(text)
+        self.turn_to(self.message_page)
+
+    def set_heading(self, title: str | None = None, status: str | None = None) -> None:
+        for bar, text in ((self._title, title), (self._status, status)):
+            if text is not None and text != bar.content:
+                bar.update(text)
+
+    def set_paused(self, why: str | None) -> None:
+        self._paused = why
+        lost = "Connection lost. Reconnecting; nothing that was accepted is lost."
+        self._banner.update(lost if self._lost else f"Paused. {why}")
+        self._banner.display = self._lost or why is not None
+
+    def send(self, request: requests.Request) -> None:
+        self._outbox.put_nowait(request)
+
+    def receive(self, message: wire.Message) -> None:
+        raise NotImplementedError
+
+    async def listen(self, connection: Connection, until_finished: bool = True) -> None:
+        """Pass on the server's messages, and send this app's requests in order."""
+
+        async def drain() -> None:
+            while True:
+                await connection.send(await self._outbox.get())
+
+        self._outbox = asyncio.Queue()
+        sender = asyncio.create_task(drain())
+        try:
+            async with aclosing(connection.events()) as events:
+                async for event in events:
+                    if isinstance(event, Lost | wire.Welcome):
+                        self._lost = isinstance(event, Lost)
+                        self.set_paused(self._paused if self._lost else None)
+                    if not isinstance(event, Lost):
+                        self.receive(event)
+                    if until_finished and isinstance(event, wire.Finished):
+                        return
+        finally:
+            sender.cancel()
+
+    def action_help(self) -> None:
+        if not isinstance(self.screen, Help):
+            self.push_screen(Help(self.help_text))

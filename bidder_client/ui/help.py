@@ -1,0 +1,60 @@
+"""The player's help page. It lists only what the level of aid allows."""
+
+from bidder_client.desk.desk import Desk
+
+_GOAL = """\
+# How to play
+
+Your **profit** is what your bundle is worth to you, less what you pay."""
+_CLOCK = """\
+Each round shows prices. You mark (●) every bundle that you would take at those prices, and may \
+get **any one** of them. Prices move until the bids fit together. If bundles are equally good, \
+mark them all, or prices may go round in circles."""
+_SEALED = """\
+You send one sheet of values, true or not. Items go where the sheets add up to the most, and you \
+pay what your taking part costs the others."""
+_REBATES = """\
+## Markets without a rival
+
+Only the **main market** sells anything. Beside it runs a what-if market without each bidder, to \
+find out what the others would have done had that bidder stayed home. Each bidder then gets a \
+rebate, so that they pay exactly what their taking part cost the others: the **VCG payment**. \
+Your bids in the market without someone change their bill and never yours."""
+_EVERYWHERE = [("d", "Light or dark"), ("Ctrl+Q", "Quit. With the same code you can come back")]
+
+
+def help_text(desk: Desk | None) -> str:
+    parts, keys = [_GOAL], []
+    if desk and desk.mechanism.sealed:
+        parts.append(_SEALED)
+        keys = [("Enter", "Open your sheet, and send it")]
+    elif desk:
+        parts.append(_CLOCK)
+        keys = _keys(desk)
+    table = "\n".join(f"| {key} | {meaning} |" for key, meaning in [*keys, *_EVERYWHERE])
+    parts.append(f"| Key | Does |\n|---|---|\n{table}")
+    return "\n\n".join([*parts, *([_REBATES] if desk and desk.mechanism.rebates else [])])
+
+
+def _keys(desk: Desk) -> list[tuple[str, str]]:
+    profits, markets = desk.aid != "values", desk.mechanism.rebates
+    runs = (
+        "until a bundle that you have not yet agreed to is best"
+        if profits
+        else "if you set a limit"
+    )
+    keys = [
+        ("Enter", f"Send. The clock then runs on your standing bid {runs}", desk.by_hand),
+        ("Enter", "Let your proxy bid", not desk.by_hand),
+        ("Any key", "Take control back from the running clock", True),
+        ("↑ ↓ Space", "Mark or unmark one row. A click does too", desk.by_hand),
+        ("t", "Mark only this row" + " and those as good (=)" * profits, desk.by_hand),
+        ("u", "Unfold rows with (+free): free items that add nothing", desk.by_hand),
+        ("v", "Proxy: bid as if my values were these", desk.aid in ("marked", "proxy")),
+        ("l", "Stop the clock when a price reaches a limit", True),
+        ("← →", "See the other markets", markets),
+        ("s", "Split the markets, to bid differently in each", markets and desk.by_hand),
+        ("a", "Use these marks in all markets", markets and desk.by_hand),
+        ("c", "Chat with your group", desk.seated.chat),
+    ]
+    return [(key, meaning) for key, meaning, offered in keys if offered]
