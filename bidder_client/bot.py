@@ -6,7 +6,7 @@ from contextlib import aclosing
 
 from bidder_client.connection import Connection
 from bidder_client.seat import take_seat
-from doubletrack import Strategy
+from doubletrack import InputError, Items, Strategy
 from doubletrack.auction.machine import Answer
 from doubletrack.strategy import Bot
 from doubletrack.valuations import ValuationSpec
@@ -25,6 +25,7 @@ class BotPlayer:
         hang_seconds: float = HANG_SECONDS,
     ) -> None:
         self.results: dict[int, wire.Ended] = {}
+        self.items: dict[int, Items] = {}
         self.bot: Bot | None = None
         self._connection = connection
         self._new_strategy = new_strategy
@@ -49,9 +50,12 @@ class BotPlayer:
         match event:
             case wire.Ask(wanted="bids" | "sheet"):
                 return await self._answer(event)
+            case wire.Welcome(role="host"):
+                raise InputError("that is the host's code, not a seat's")
             case wire.Seated() if event.period != self._period:
                 self.bot = Bot(self._new_strategy(), take_seat(event, self._own_values))
                 self._period, self._bid = event.period, None
+                self.items[event.period] = self.bot.seat.items
             case wire.Refusal(code="inconsistent") if self._bid:
                 self._refusal = event
                 return await self._attempt(self._bid.round)

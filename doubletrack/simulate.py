@@ -93,3 +93,12 @@ def run(
                 f"line looks up; pass strategies={{{name!r}: ...}}"
             )
     return Simulation(market, validate(Rules, {"mechanism": mechanism, **rules}), chosen).finish()
+
+
+def parallel_env(market: Market, mechanism: str = "spdt", **rules: Any) -> Any:
+    """A PettingZoo parallel environment for a small market. It needs the extra `[rl]`."""
+    try:
+        from doubletrack.rl import AuctionEnv
+    except ImportError as error:
+        raise ImportError('parallel_env needs the extra: pip install ".[rl]"') from error
+    return AuctionEnv(market, validate(Rules, {"mechanism": mechanism, **rules}))

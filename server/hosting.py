@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
 
-from websockets.asyncio.server import ServerConnection, serve
+from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 from websockets.typing import Origin
 
@@ -19,6 +19,7 @@ from doubletrack.errors import InputError
 from server.design.setup import Setup
 from server.journal import JournalError, Lock, Writer, replay
 from server.live.auctioneer import Auctioneer
+from server.live.door import Door
 from server.live.link import MAX_MESSAGE_BYTES
 from server.live.reception import Reception
 from server.session.entries import Created, Opened
@@ -29,8 +30,9 @@ _REFRESH_SECONDS = 0.5
 _SHUTDOWN_SECONDS = 3
 
 # The library logs every frame at debug level, and a hello holds a code.
-_quiet = logging.getLogger("doubletrack.sockets")
-_quiet.setLevel(logging.CRITICAL)
+_quiet = logging.getLogger("doubletrack.sockets.server")
+_quiet.setLevel(logging.ERROR)
+_quiet.addFilter(lambda record: "handshake" not in record.msg and "keepalive" not in record.msg)
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,18 @@ class Address:
     origins: tuple[str, ...] = ()
     """Web pages that may connect. Programs send no origin, and are always let in."""
 
+    def url(self, scheme: str, port: int, name: str | None = None) -> str:
+        name = name or self.host
+        return f"{scheme}{'s' * bool(self.tls)}://{f'[{name}]' if ':' in name else name}:{port}"
+
 
 @dataclass(frozen=True)
 class Hosted:
     url: str
-    """For clients on this machine."""
+    """For clients on this machine: on loopback, and without TLS."""
     port: int
     auctioneer: Auctioneer
+    door: Door
     resumed: bool
 
     @property
@@ -77,38 +84,54 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
             auctioneer.start()
         # The codes are told only once they are safe.
         await auctioneer.recorder.settled()
-        server = await serve(
-            Reception(auctioneer).serve,
-            sock=listener,
-            backlog=2_048,
-            ssl=address.tls,
-            origins=[None, *map(Origin, address.origins)],
-            process_request=_answer_browsers,
-            compression=None,
-            max_size=MAX_MESSAGE_BYTES,
-            max_queue=4,
-            ping_interval=5,
-            ping_timeout=10,
-            close_timeout=1,
-            logger=_quiet,
-        )
-        refreshing = asyncio.create_task(_refresh(auctioneer))
+        door, refreshing = Door(session.plan), asyncio.create_task(_refresh(auctioneer))
+        reception = Reception(auctioneer, door)
+        servers = [await _serve(reception, listener, address)]
+        local = Address(port=0)
+        if address.tls or address.host != local.host:
+            listener = stack.enter_context(_listen(local, 0))
+            servers.append(await _serve(reception, listener, local))
         try:
-            yield Hosted(_url(address, port), port, auctioneer, resumed=count > 0)
+            yield Hosted(
+                local.url("ws", listener.getsockname()[1]), port, auctioneer, door, count > 0
+            )
         finally:
             refreshing.cancel()
-            auctioneer.stop()
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(_SHUTDOWN_SECONDS):
-                    await auctioneer.recorder.settled()
-            connections = list(server.connections)
-            server.close()
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(_SHUTDOWN_SECONDS):
-                    await server.wait_closed()
-                    await auctioneer.recorder.settled()
-            for connection in connections:
-                connection.transport.abort()
+            await _shut_down(auctioneer, servers)
+
+
+async def _serve(reception: Reception, listener: socket.socket, address: Address) -> Server:
+    return await serve(
+        reception.serve,
+        sock=listener,
+        backlog=2_048,
+        ssl=address.tls,
+        origins=[None, *map(Origin, address.origins)],
+        process_request=_answer_browsers,
+        compression=None,
+        max_size=MAX_MESSAGE_BYTES,
+        max_queue=4,
+        ping_interval=5,
+        ping_timeout=10,
+        close_timeout=1,
+        logger=_quiet,
+    )
+
+
+async def _shut_down(auctioneer: Auctioneer, servers: list[Server]) -> None:
+    auctioneer.stop()
+    connections = [connection for server in servers for connection in server.connections]
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_SHUTDOWN_SECONDS):
+            await auctioneer.recorder.settled()
+            for server in servers:
+                server.close()
+                await server.wait_closed()
+            await auctioneer.recorder.settled()
+    for server in servers:
+        server.close()
+    for connection in connections:
+        connection.transport.abort()
 
 
 def _recover(setup: Setup, journal: Path) -> tuple[Session, int, float]:
@@ -135,11 +158,6 @@ def _listen(address: Address, last_port: int) -> socket.socket:
         except (OSError, OverflowError) as error:
             cause = error
     raise InputError(f"cannot listen on {address.host} port {port}: {cause}; try another --port")
-
-
-def _url(address: Address, port: int) -> str:
-    name = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}.get(address.host, address.host)
-    return f"{'wss' if address.tls else 'ws'}://{f'[{name}]' if ':' in name else name}:{port}"
 
 
 def _answer_browsers(connection: ServerConnection, request: Request) -> Response | None:

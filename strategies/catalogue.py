@@ -3,6 +3,7 @@
 import hashlib
 import re
 import sys
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -63,6 +64,13 @@ def source_of(text: str) -> bytes | None:
         with located(own["path"]):
             return read_bytes(Path(own["path"]))
     return None
+
+
+def maker(text: str) -> Callable[[], Strategy]:
+    """Makes fresh copies of a strategy from the command line. A bad one is refused at once."""
+    source = source_of(text)
+    load_strategy(text, source)
+    return lambda: load_strategy(text, source)
 
 
 def strategies_in(market: Market) -> dict[str, Strategy]:

@@ -87,7 +87,7 @@ def conduct(desk: Desk, ended: Ended) -> str:
             return ""
         return (
             "Your sheet was sincere."
-            if desk.proxy == desk.seat.values
+            if desk.proxy.same_as(desk.seat.values)
             else "Your sheet was not your true values."
         )
     places = [

@@ -47,19 +47,20 @@ class Chart(PlotWidget, can_focus=False):
     def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 4
 
-    def draw(self, lines: Sequence[Series], last_round: int = 0) -> None:
+    def draw(self, lines: Sequence[Series], last_round: int = 0, from_zero: bool = True) -> None:
         self.clear()
         lines = [line for line in lines if line.points]
         if not lines:
             return
         heights = [y for line in lines for _, y in line.points]
-        low, high = min(0, *heights), max(1, *heights)
+        low = min([*heights, *[0] * from_zero])
+        high = max(low + 1, *heights, *[0] * from_zero)
         right = max(5, last_round, *(line.points[-1][0] for line in lines))
         self.margin_left = max(len(str(low)), len(str(high))) + 1
         self.set_xlimits(0, right * 1.05)
-        self.set_ylimits(low, high * 1.05)
+        self.set_ylimits(low, high + 0.05 * (high - low))
         self.set_xticks([0, right])
-        self.set_yticks(sorted({low, high}))
+        self.set_yticks(sorted({low, high, 0 if low < 0 else low}))
         for points, colour, _ in lines:
             shown = [*points[:: 1 + len(points) // _MOST_POINTS], points[-1]]
             self.plot([x for x, _ in shown], [y for _, y in shown], colour, HiResMode.BRAILLE)

@@ -22,7 +22,7 @@ STYLES = Path(__file__).parent / "app.tcss"
 
 
 class Frame(App[None]):
-    CSS_PATH = STYLES
+    CSS_PATH = [STYLES]  # noqa: RUF012
     ENABLE_COMMAND_PALETTE = False
     AUTO_FOCUS = "*"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
@@ -87,13 +87,17 @@ class Frame(App[None]):
         self._banner.update(lost if self._lost else f"Paused. {why}")
         self._banner.display = self._lost or why is not None
 
+    def show_link(self, lost: bool) -> None:
+        self._lost = lost
+        self.set_paused(self._paused if lost else None)
+
     def send(self, request: requests.Request) -> None:
         self._outbox.put_nowait(request)
 
     def receive(self, message: wire.Message) -> None:
         raise NotImplementedError
 
-    async def listen(self, connection: Connection, until_finished: bool = True) -> None:
+    async def listen(self, connection: Connection) -> None:
         """Pass on the server's messages, and send this app's requests in order."""
 
         async def drain() -> None:
@@ -106,11 +110,10 @@ class Frame(App[None]):
             async with aclosing(connection.events()) as events:
                 async for event in events:
                     if isinstance(event, Lost | wire.Welcome):
-                        self._lost = isinstance(event, Lost)
-                        self.set_paused(self._paused if self._lost else None)
+                        self.show_link(lost=isinstance(event, Lost))
                     if not isinstance(event, Lost):
                         self.receive(event)
-                    if until_finished and isinstance(event, wire.Finished):
+                    if isinstance(event, wire.Finished):
                         return
         finally:
             sender.cancel()

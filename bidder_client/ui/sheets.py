@@ -47,17 +47,10 @@ def value_sheet(desk: Desk) -> Sheet:
 
 def values_from(desk: Desk, entries: list[int | None]) -> Valuation:
     true, keys = desk.seat.values, _keys(desk.seat.values)
-    values = {
-        key: entry or 0
-        for key, entry in zip(keys, entries, strict=False)
-        if entry or key in true.spec.values
-    }
+    values = {key: entry or 0 for key, entry in zip(keys, entries, strict=False)}
     rest = entries[len(keys) :]
     options = {"bonus": rest[0] or 0} if true.spec.kind == "kits" else {}
-    cap = rest[-1] if rest else None
-    if true.spec.kind == "kits" and true.spec.cap is None and cap == 1:
-        cap = None
-    return true.replace(values=values, cap=cap, **options)
+    return true.replace(values=values, cap=rest[-1] if rest else None, **options)
 
 
 def limit_sheet(desk: Desk) -> Sheet:

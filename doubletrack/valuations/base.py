@@ -62,6 +62,17 @@ class Valuation(ABC):
         """A smallest bundle that is worth as much as the whole supply."""
         return self.demand(self.items.nothing).smallest(len(self.items))
 
+    def same_as(self, other: "Valuation") -> bool:
+        """Whether every bundle is worth the same; in a large market, whether it reads alike."""
+        if self.items.small:
+            return self._all_values() == other._all_values()
+        return self._essence() == other._essence()
+
+    def _essence(self) -> object:
+        spec = self.spec
+        cap = 1 if spec.kind == "kits" and spec.cap is None else spec.cap
+        return spec.kind, cap, spec.bonus, {offer for offer in self._offers if offer.value}
+
     def replace(self, **fields: Any) -> "Valuation":
         """The same valuation with another `kind`, `values`, `cap` or `bonus`, as in a file."""
         from doubletrack.valuations import valuation  # The kinds import this module.

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from random import Random
 
+from doubletrack.audit.conditions import warnings_for
 from doubletrack.errors import InputError, located
 from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw
@@ -22,6 +23,24 @@ class Design:
 
     experiment: Experiment
     table: dict[tuple[int, int | None], Market] | None = None
+
+    def warnings(self) -> list[str]:
+        """Where a treatment's mechanism is outside its theory on these values."""
+        experiment = self.experiment
+        options = experiment.values.model_dump(include=set(Draw.model_fields))
+        markets = list(self.table.values()) if self.table else [validate(Draw, options).market(0)]
+        found = (
+            next(
+                (
+                    f"treatment {t.name!r}: {w}"
+                    for m in markets
+                    for w in warnings_for(m, t.mechanism)
+                ),
+                None,
+            )
+            for t in experiment.treatments
+        )
+        return list(filter(None, found))
 
     def schedule(self, people: list[str], seed: int) -> Schedule:
         """Seat `people`. If they are too few, the last matching group is short."""

@@ -25,6 +25,8 @@ class Audience:
     def __init__(self, session: Session, send: Callable[[Link, str | None], None]) -> None:
         self.seats: dict[str, Link] = {}
         self.watchers: dict[Link, Watcher] = {}
+        self.told_all: set[str] = set()
+        """Those who have been sent their last page."""
         self.trouble: str | None = None
         """Why the journal cannot be written, while it cannot."""
         self._session = session
@@ -49,7 +51,10 @@ class Audience:
 
     def redraw(self, person: Participant, now: float) -> None:
         if link := self.seats.get(person.name):
-            self.tell(link, *views.screen(self._session, person, now))
+            screen = views.screen(self._session, person, now)
+            self.tell(link, *screen)
+            if isinstance(screen[-1], wire.Finished):
+                self.told_all.add(person.name)
             self._tell_state([person], now)
 
     def _tell_state(self, people: Iterable[Participant], now: float) -> None:

@@ -26,11 +26,11 @@ _CHAT_COST = 10
 
 
 class Reception:
-    def __init__(self, auctioneer: Auctioneer) -> None:
+    def __init__(self, auctioneer: Auctioneer, door: Door) -> None:
         self._auctioneer = auctioneer
         self._session = auctioneer.session
         self._audience = auctioneer.audience
-        self._door = Door(auctioneer.session.plan)
+        self._door = door
 
     async def serve(self, socket: ServerConnection) -> None:
         link = Link(socket)

@@ -17,7 +17,7 @@ def may_watch(table: Table, host: bool) -> bool:
     return host or table.treatment.labelled
 
 
-def auction_so_far(table: Table, host: bool) -> list[wire.Message]:
+def auction_so_far(table: Table, host: bool, most: int | None = _FRAMES_KEPT) -> list[wire.Message]:
     market = table.market.spec.model_copy(update={"max_price": table.market.max_price})
     if not host:
         bidders = tuple(BidderSpec(name=name) for name in table.market.bidders)
@@ -25,7 +25,7 @@ def auction_so_far(table: Table, host: bool) -> list[wire.Message]:
     start = wire.Watching(
         period=table.period, group=table.group, mechanism=table.treatment.mechanism, market=market
     )
-    frames = [frame(table, played, host) for played in table.history[-_FRAMES_KEPT:]]
+    frames = [frame(table, played, host) for played in table.history[-most if most else 0 :]]
     return [start, *frames, *([closed(table, host)] if table.result else [])]
 
 

@@ -1,0 +1,64 @@
+"""The `doubletrack` command. Each command imports what it needs only when it runs."""
+
+import asyncio
+import io
+import logging
+import os
+import sys
+import warnings
+from importlib.metadata import version
+from typing import NoReturn
+
+from cyclopts import App, CycloptsError, Group, Parameter
+
+from doubletrack import DoubletrackError
+from lab.cli import experiments, live, markets, research
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_COMMANDS = {
+    "Play and watch": (live.play, live.serve, live.join, live.bot, live.watch, live.replay),
+    "Markets": (markets.run, markets.compare, markets.check, markets.generate, markets.catalogue),
+    "Manipulation": (research.deviate, research.tournament),
+    "Experiments": (experiments.copy, experiments.rehearse, experiments.export, experiments.report),
+}
+
+
+def _app() -> App:
+    app = App(
+        name="doubletrack",
+        help="Sun and Yang's double-track auction, live. Start with: doubletrack play",
+        version=lambda: version("doubletrack"),
+        default_parameter=Parameter(negative=(), show_env_var=False),
+        result_action="return_value",
+    )
+    for order, (title, commands) in enumerate(_COMMANDS.items()):
+        group = Group(title, sort_key=order)
+        for place, command in enumerate(commands):
+            app.command(command, group=group, sort_key=place)
+    return app
+
+
+def _fail(message: object) -> NoReturn:
+    # A message can quote a file, and a file can hold escape sequences.
+    text = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(message))
+    print(f"error: {text}", file=sys.stderr)
+    sys.exit(BAD_INPUT)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logging.basicConfig(format="%(message)s")
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    try:
+        _app()(arguments, exit_on_error=False, print_error=False)
+    except (DoubletrackError, CycloptsError) as error:
+        _fail(error)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
+    except (KeyboardInterrupt, asyncio.CancelledError):
+        print("Stopped.", file=sys.stderr)
+        sys.exit(INTERRUPTED)

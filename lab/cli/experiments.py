@@ -1,0 +1,154 @@
+"""Commands for before and after a lab session."""
+
+import asyncio
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from doubletrack import InputError
+from doubletrack.files.loading import SCENARIOS, find
+from doubletrack.files.validation import validate
+from lab.cli.options import Json, print_json
+
+if TYPE_CHECKING:
+    from server.design.schedule import Design
+    from server.design.setup import Setup
+
+Journal = Annotated[Path, Parameter(help="A journal. Its server may still be running.")]
+
+
+def _design(source: str) -> "Design":
+    from server.design.loading import load_design
+
+    design = load_design(source)
+    for warning in design.warnings():
+        print(f"warning: {warning}", file=sys.stderr)
+    return design
+
+
+def _at_pace(setup: "Setup", pace: float) -> "Setup":
+    timing = validate(type(setup.plan.timing), setup.plan.timing.model_dump() | {"pace": pace})
+    return replace(setup, plan=setup.plan.model_copy(update={"timing": timing}))
+
+
+def experiment_setup(source: str, pace: float | None = None) -> "Setup":
+    from server.design.setup import for_experiment
+
+    setup = for_experiment(_design(source))
+    return setup if pace is None else _at_pace(setup, pace)
+
+
+def check_experiment(source: str, as_json: bool) -> None:
+    from server.design.schedule import cohort_sizes
+
+    experiment = _design(source).experiment
+    facts = {
+        "participants": experiment.participants,
+        "matching_groups": len(cohort_sizes(experiment)),
+        "periods": experiment.periods,
+        "treatments": len(experiment.treatments),
+    }
+    if as_json:
+        print_json(facts)
+    else:
+        listed = ", ".join(f"{name.replace('_', ' ')} {count}" for name, count in facts.items())
+        print(f"{experiment.name} is ready to serve: {listed}.")
+
+
+def copy(name: str, /, *, out: Path | None = None) -> None:
+    """Copy a built-in experiment or scenario to a file that you can edit.
+
+    Parameters
+    ----------
+    name: See `doubletrack catalogue`.
+    out: By default, NAME.toml.
+    """
+    from server.design.loading import EXPERIMENTS
+
+    source = find(name, EXPERIMENTS, SCENARIOS)
+    out = out or Path(source.name)
+    with out.open("xb") as file:
+        file.write(source.read_bytes())
+    print(f"Wrote {out}")
+
+
+def rehearse(
+    experiment: str, /, *, db: Path | None = None, strategy: str = "sincere", as_json: Json = False
+) -> None:
+    """Run a whole session with bots over real sockets, and estimate how long people would take.
+
+    Parameters
+    ----------
+    experiment: An experiment file, or a built-in name.
+    db: Keep the journal in this new file, for replay, export and report.
+    strategy: What every seat plays.
+    """
+    from lab import rehearsal
+    from lab.local import journal_at
+    from server.session.money import amount, payments
+    from strategies.catalogue import maker
+
+    setup, new_strategy = experiment_setup(experiment), maker(strategy)
+    if db and db.exists() and db.stat().st_size:
+        raise InputError(f"{db}: already exists; a rehearsal needs a journal of its own")
+    with journal_at(db) as journal:
+        session, minutes = asyncio.run(
+            rehearsal.rehearse(_at_pace(setup, 0), journal, new_strategy, setup.plan.timing.pace)
+        )
+    totals = [each.total for each in payments(session)]
+    pay = {
+        "least": amount(min(totals)),
+        "most": amount(max(totals)),
+        "total": amount(sum(totals[1:], totals[0])),
+    }
+    auctions = len(session.finished_groups)
+    if as_json:
+        facts = {"participants": len(totals), "auctions": auctions, "minutes": round(minutes, 1)}
+        print_json(facts | {"pay": pay, "assumptions": rehearsal.ASSUMPTIONS})
+        return
+    assert session.plan.money
+    currency = session.plan.money.currency
+    print(f"{len(totals)} bots played {auctions} auctions of {session.plan.name!r}.")
+    least, most, total = (currency + each for each in pay.values())
+    print(f"They would be paid {least} to {most} each, {total} in all.")
+    print(f"People would take about {minutes:.0f} minutes. That is an estimate, which assumes:")
+    for assumption in rehearsal.ASSUMPTIONS:
+        print(f"  - {assumption}")
+
+
+def export(file: Journal, /, *, out: Path) -> None:
+    """Write a journal as tidy tables: CSV files, one workbook, and a codebook.
+
+    Parameters
+    ----------
+    out: The folder to write to.
+    """
+    from lab.results.export import export as write
+    from lab.results.tables import Results
+
+    results = Results(file)
+    write(results, out)
+    print(f"Wrote {len(results.tables)} tables and a codebook to {out}")
+    if not results.finished:
+        print("warning: the session has not finished, so payments are not final", file=sys.stderr)
+
+
+def report(file: Journal, /, *, out: Path) -> None:
+    """Write one self-contained HTML page of results.
+
+    Parameters
+    ----------
+    out: The page to write.
+    """
+    from lab.results.report import report as page
+    from lab.results.tables import Results
+
+    text = page(Results(file))
+    if out.exists() and out.samefile(file):
+        raise InputError(f"{out}: is the journal itself; choose another --out")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(text, "utf-8")
+    print(f"Wrote {out}")

@@ -1,0 +1,271 @@
+"""Commands that host, join or watch a live auction."""
+
+import asyncio
+import ssl
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from doubletrack import InputError, benchmark, load_market
+from doubletrack.errors import located
+from doubletrack.files.validation import validate
+from lab.cli import options
+from lab.cli.options import Aid, Code, Json, RuleOptions, SeatStrategies, need_terminal, run_app
+
+_FIRST_SCENARIO = "tables-and-chairs"
+Certificate = Annotated[Path | None, Parameter(help="Trust this certificate for a wss:// address.")]
+OwnValues = Annotated[
+    Path | None, Parameter(help="A file of your own values, which stay with you.")
+]
+
+
+def play(
+    market: str | None = None,
+    /,
+    *,
+    seat: str | None = None,
+    rule_options: RuleOptions = RuleOptions(),
+    pace: float | None = None,
+    aid: Aid = "marked",
+    strategies: SeatStrategies = None,
+    db: Path | None = None,
+) -> None:
+    """Play against bots. With no market, choose from a menu.
+
+    Parameters
+    ----------
+    market: A market file, or the name of a built-in scenario.
+    seat: Your seat. By default, the first open one.
+    pace: The least seconds that a round takes.
+    aid: Values only, profits shown, best bundles marked, or a proxy only.
+    db: Keep the first game's journal, for replay.
+    """
+    from lab.game.stages import Stage
+    from server.design.loading import check_playable
+    from server.design.spec import Timing
+    from strategies.catalogue import maker
+
+    if not market and (seat or strategies):
+        raise InputError("--seat and --strategy need a MARKET")
+    loaded = load_market(market or _FIRST_SCENARIO)
+    rules = rule_options.rules(loaded)
+    validate(Timing, {"pace": pace or 0})
+    treatment = options.treatment_for(rules, aid=aid)
+    with located(market):
+        free = [name for name in loaded.bidders if name not in loaded.strategies]
+        seat = loaded.bidder(seat or (free or loaded.bidders)[0])
+        bots = options.seat_strategies(loaded, strategies, seat if options.has_terminal() else "")
+        for name in loaded.bidders:
+            loaded.values_of(name)
+        check_playable(loaded, treatment)
+    made = {name: maker(text)() for name, text in bots.items()}
+    if options.has_terminal():
+        from lab.game.app import GameApp, Settings
+
+        stage = Stage(loaded.name, loaded, rules.mechanism, seat, bots=bots) if market else None
+        run_app(GameApp(Settings(treatment, pace, rules.seed, db), stage))
+        return
+    from doubletrack.simulate import Simulation
+    from lab.research.watchdog import watched
+    from lab.text import narrate, print_outcome
+
+    print("There is no terminal, so bots play every seat.\n")
+    simulation = Simulation(loaded, rules, made)
+    watched(simulation, lambda: narrate(simulation, loaded))
+    outcome = simulation.finish()
+    print_outcome(outcome, benchmark(loaded, outcome))
+
+
+def serve(
+    *sources: Annotated[str, Parameter(name="MARKET|EXPERIMENT")],
+    host: str = "127.0.0.1",
+    port: int | None = None,
+    db: Path | None = None,
+    pace: float | None = None,
+    rule_options: RuleOptions = RuleOptions(),
+    aid: Aid = "marked",
+    deadline: float | None = None,
+    grace: float | None = None,
+    start_when_full: bool = False,
+    code_sheet: Path | None = None,
+    web_port: int | None = None,
+    web_limit: int = 64,
+    public_url: str | None = None,
+    tls_cert: Path | None = None,
+    tls_key: Path | None = None,
+    origin: list[str] | None = None,
+    as_json: Json = False,
+) -> None:
+    """Host an experiment, or one auction for each market given. The same --db resumes it.
+
+    Parameters
+    ----------
+    sources: Market files, an experiment file, or built-in names.
+    host: The address to listen on. 0.0.0.0 lets other machines in.
+    port: By default the journal's last port, or 8765, or any that is free. 0 is any.
+    db: The journal. An experiment's default is NAME.db; a market's is not kept.
+    pace: The least seconds that a round takes.
+    aid: Values only, profits shown, best bundles marked, or a proxy only.
+    deadline: Seconds for a bid, after which the last one is repeated.
+    grace: Seconds after which a bot stands in for someone who is away.
+    start_when_full: Start an experiment as soon as everyone is there.
+    code_sheet: Write the seat codes to this HTML file, for printing.
+    web_port: Also serve seats to browsers on this port.
+    web_limit: The most browser seats. Each is a process.
+    public_url: The address that people use, if it differs: ws… for join, http… for browsers.
+    tls_cert: A PEM certificate chain, to serve wss and https.
+    tls_key: Its private key, unless that is in the same file.
+    origin: A web origin that may open sockets. May be repeated.
+    """
+    from lab.cli.experiments import experiment_setup
+    from lab.local import journal_at
+    from lab.serving import Serving
+    from lab.serving import serve as host_it
+    from server.design.loading import is_experiment
+    from server.design.setup import for_markets
+    from server.design.spec import Timing
+    from server.hosting import Address
+
+    if not sources:
+        raise InputError("name a market or an experiment; `doubletrack catalogue` lists built-ins")
+    if any(map(is_experiment, sources)):
+        if len(sources) > 1 or (rule_options, aid, deadline, grace) != (
+            RuleOptions(),
+            "marked",
+            None,
+            None,
+        ):
+            raise InputError("an experiment is served alone, and its file sets the rules and times")
+        setup = experiment_setup(sources[0], pace)
+        db = db or Path(f"{Path(sources[0]).stem}.db")
+    else:
+        markets = [load_market(source) for source in sources]
+        rules = rule_options.rules(*markets)
+        timing = validate(
+            Timing, {"pace": pace or 0, "round_seconds": deadline, "grace_seconds": grace}
+        )
+        with located(", ".join(sources)):
+            setup = for_markets(markets, options.treatment_for(rules, aid=aid), timing, rules.seed)
+    address = Address(host, port, _tls(tls_cert, tls_key), tuple(origin or ()))
+    serving = Serving(
+        address, public_url, web_port, web_limit, code_sheet, start_when_full, as_json
+    )
+    with journal_at(db) as journal:
+        asyncio.run(host_it(setup, journal, serving))
+
+
+def _tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
+    if certificate is None:
+        if key:
+            raise InputError("--tls-key needs --tls-cert")
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(certificate, key)
+    except OSError as error:
+        raise InputError(f"{certificate}: is not a certificate with its key: {error}") from None
+    return context
+
+
+def join(
+    url: str, /, *, code: Code = None, values: OwnValues = None, certificate: Certificate = None
+) -> None:
+    """Take a seat as a person.
+
+    Parameters
+    ----------
+    url: The server's address.
+    code: Your seat code. Without it, you are asked.
+    """
+    from bidder_client.connection import Connection
+    from bidder_client.seat import read_values
+    from bidder_client.ui.app import JoinApp
+
+    app = JoinApp(Connection(url, code, certificate), read_values(values))
+    need_terminal("join")
+    run_app(app)
+
+
+def bot(
+    url: str,
+    /,
+    *,
+    code: Code = None,
+    strategy: str = "sincere",
+    values: OwnValues = None,
+    hang_seconds: float = 10,
+    certificate: Certificate = None,
+) -> None:
+    """Take a seat as a bot. It reconnects by itself, and exits when play ends.
+
+    Parameters
+    ----------
+    url: The server's address.
+    code: The seat's code.
+    strategy: A name such as shade:0.8, or my_bot.py:MyBot.
+    hang_seconds: How long your own bot may think in a round.
+    """
+    from bidder_client.bot import BotPlayer
+    from bidder_client.connection import Connection
+    from bidder_client.seat import read_values
+    from strategies.catalogue import maker
+
+    if not code:
+        raise InputError("give the seat's --code")
+    player = BotPlayer(
+        Connection(url, code, certificate), maker(strategy), read_values(values), hang_seconds
+    )
+    asyncio.run(player.play())
+    for period, ended in player.results.items():
+        won = player.items[period].describe(ended.bundle)
+        print(f"Period {period}: {ended.status}; wins {won}; pays {ended.payment}")
+
+
+def watch(url: str, /, *, code: Code = None, certificate: Certificate = None) -> None:
+    """Watch live. With the host's code, see true values and control the session.
+
+    Parameters
+    ----------
+    url: The server's address.
+    code: The host's code. Without it, this is the public view.
+    """
+    from bidder_client.connection import Connection
+    from lab.watch.app import WatchApp
+
+    connection = Connection(url, code, certificate)
+    need_terminal("watch")
+    run_app(WatchApp(lambda app: app.listen(connection)))
+
+
+def replay(file: Path, /, *, period: int | None = None, group: int | None = None) -> None:
+    """Step through a journal's auctions. With no terminal, print their outcomes.
+
+    Parameters
+    ----------
+    file: A journal.
+    period: Only this period.
+    group: Only this group.
+    """
+    from lab.text import print_outcome
+    from server import journal
+
+    tables = {}
+    for _, _, change in journal.replay(file):
+        for table in change.tables:
+            if period in (None, table.period) and group in (None, table.group):
+                tables[table.period, table.group] = table
+    if not tables:
+        raise InputError(f"{file}: holds no such auction")
+    ordered = [tables[key] for key in sorted(tables)]
+    if options.has_terminal():
+        from lab.watch.app import ReplayApp
+
+        run_app(ReplayApp(file.name, ordered))
+        return
+    for table in ordered:
+        print(f"\nPeriod {table.period}, group {table.group}")
+        if table.result:
+            print_outcome(table.outcome(), table.benchmark())
+        else:
+            print(f"Unfinished, in round {table.position.round}.")

@@ -1,0 +1,230 @@
+"""Commands about one market."""
+
+import asyncio
+import contextlib
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+import doubletrack
+from doubletrack import InputError, Market, Outcome, load_market
+from doubletrack.auction.rules import Rules
+from doubletrack.errors import located
+from lab.cli import options
+from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions, SeatStrategies, print_json
+
+
+def run(
+    market: MarketName,
+    /,
+    *,
+    rule_options: RuleOptions = RuleOptions(),
+    strategies: SeatStrategies = None,
+    sockets: bool = False,
+    benchmark: bool = False,
+    watch: bool = False,
+    pace: float = 0.15,
+    db: Path | None = None,
+    as_json: Json = False,
+) -> None:
+    """Run an auction between bots. Open seats bid sincerely.
+
+    Parameters
+    ----------
+    sockets: Use real websockets, with each bot in its own process.
+    benchmark: Add the best welfare and the VCG payments, from true values.
+    watch: Show it live.
+    pace: With --watch, the least seconds that a round takes.
+    db: Keep a journal, for replay and export. The bots then use sockets.
+    """
+    from lab.text import print_outcome
+
+    loaded = load_market(market)
+    rules = rule_options.rules(loaded)
+    with located(market):
+        bots = options.seat_strategies(loaded, strategies)
+        for name in bots:
+            loaded.values_of(name)
+    if watch:
+        _watch(loaded, rules, bots, pace, db)
+        return
+    # A bot may print, and only the result belongs on standard output.
+    with contextlib.redirect_stdout(sys.stderr):
+        if sockets or db:
+            outcome = asyncio.run(_over_sockets(loaded, rules, bots, db, processes=sockets))
+        else:
+            outcome = _in_process(loaded, rules, bots)
+    best = doubletrack.benchmark(loaded, outcome) if benchmark else None
+    if not as_json:
+        print_outcome(outcome, best)
+    elif best:
+        shown = {
+            "welfare": best.welfare,
+            "vcg_payments": best.vcg_payments,
+            "vcg_payoffs": best.vcg_payoffs,
+        }
+        print_json(outcome.model_dump() | {"benchmark": shown})
+    else:
+        print_json(outcome.model_dump())
+
+
+def _in_process(market: Market, rules: Rules, bots: dict[str, str]) -> Outcome:
+    from doubletrack.simulate import Simulation
+    from lab.research.watchdog import watched
+    from strategies.catalogue import maker
+
+    simulation = Simulation(market, rules, {name: maker(text)() for name, text in bots.items()})
+    return watched(simulation, simulation.finish)
+
+
+async def _over_sockets(
+    market: Market, rules: Rules, bots: dict[str, str], db: Path | None, processes: bool
+) -> Outcome:
+    from lab.local import local_game, outcome_of
+
+    treatment = options.treatment_for(rules, feedback=False)
+    async with local_game(
+        market, treatment, bots, seed=rules.seed, journal=db, processes=processes
+    ) as game:
+        await game.alongside(game.hosted.finished())
+        return outcome_of(game.hosted)
+
+
+def _watch(
+    market: Market, rules: Rules, bots: dict[str, str], pace: float, db: Path | None
+) -> None:
+    from bidder_client.ui.frame import Frame
+    from lab.local import local_game
+    from lab.watch.app import WatchApp
+
+    async def feed(app: Frame) -> None:
+        treatment = options.treatment_for(rules, feedback=False)
+        async with local_game(
+            market, treatment, bots, pace=pace, seed=rules.seed, journal=db
+        ) as game:
+            await game.alongside(app.listen(game.connection(None)))
+
+    options.need_terminal("--watch")
+    options.run_app(WatchApp(feed))
+
+
+def compare(market: MarketName, /, *, as_json: Json = False) -> None:
+    """Run every mechanism that applies on one market, with sincere bidders."""
+    from lab.research.compare import compare as comparisons
+    from lab.text import print_table
+
+    loaded = load_market(market)
+    with located(market):
+        rows = comparisons(loaded)
+    if as_json:
+        print_json([row._asdict() for row in rows])
+        return
+    cells = [
+        [
+            row.mechanism + "*" * row.outside_theory,
+            row.status,
+            " ".join(map(str, list(row.prices.values())[:8])) + " …" * (len(row.prices) > 8)
+            if row.prices
+            else None,
+            row.moves,
+            row.revenue,
+            f"{row.efficiency:.0%}",
+            row.vcg_distance,
+        ]
+        for row in rows
+    ]
+    print_table(
+        ["Mechanism", "Status", "Prices", "Moves", "Revenue", "Efficiency", "From VCG"], cells, 3
+    )
+    print(f"\nPrices are for {', '.join(loaded.items.names[:8])}.")
+    print("'From VCG' sums how far each bidder's payoff is from their VCG payoff.")
+    if any(row.outside_theory for row in rows):
+        print("* This market's values are outside the mechanism's theory, so it may fail.")
+
+
+def check(market: MarketName, /, *, as_json: Json = False) -> None:
+    """Say whether a market's values are GSC, or whether an experiment file is sound."""
+    from doubletrack.audit.conditions import findings, working_split
+    from lab.cli.experiments import check_experiment
+    from server.design.loading import is_experiment
+    from strategies.catalogue import strategies_in
+
+    if is_experiment(market):
+        check_experiment(market, as_json)
+        return
+    loaded = load_market(market)
+    with located(market):
+        strategies_in(loaded)
+    found = findings(loaded, loaded.items.signs)
+    verdicts = {finding.gsc for finding in found}
+    gsc = False if False in verdicts else None if None in verdicts else True
+    split = working_split(loaded) if gsc is False else None
+    tracks = dict(zip(loaded.items.names, split, strict=True)) if split else None
+    if as_json:
+        print_json({"gsc": gsc, "valuations": list(map(vars, found)), "suggested_tracks": tracks})
+        return
+    for finding in found:
+        verdict = {True: "GSC", False: "not GSC", None: "not checked"}[finding.gsc]
+        print(f"{finding.owner}: {verdict}" + (f": {finding.detail}" if finding.detail else ""))
+    if gsc:
+        print("\nEvery valuation is GSC: an equilibrium exists, and sincere SPDT pays VCG.")
+    elif tracks:
+        sides = [
+            ", ".join(name for name in tracks if tracks[name] == t) or "nothing" for t in (1, 2)
+        ]
+        print(f"\nAnother split would work. Track 1: {sides[0]}. Track 2: {sides[1]}.")
+    elif gsc is False:
+        print(
+            "\nNo other split into tracks was found. There may be no equilibrium; vcg still works."
+        )
+
+
+def generate(
+    *,
+    seed: int = 0,
+    draw_options: DrawOptions = DrawOptions(),
+    out: Annotated[Path | None, Parameter(name=["--out", "-o"])] = None,
+    as_json: Json = False,
+) -> None:
+    """Draw a GSC market from a seed, and print it as TOML.
+
+    Parameters
+    ----------
+    seed: The same seed and options always give the same market.
+    out: Write it to this .toml or .json file.
+    """
+    import tomli_w
+
+    if out and out.suffix.lower() not in (".toml", ".json"):
+        raise InputError(f"{out}: a drawn market is written as .toml or .json")
+    data = draw_options.draw().market(seed).spec.model_dump(exclude_unset=True)
+    as_json = as_json or (out is not None and out.suffix.lower() == ".json")
+    text = json.dumps(data, indent=1) + "\n" if as_json else tomli_w.dumps(data)
+    if out:
+        out.write_text(text, "utf-8")
+    else:
+        print(text, end="")
+
+
+def catalogue() -> None:
+    """List the mechanisms, strategies, scenarios and built-in experiments."""
+    import inspect
+
+    from doubletrack.auction.mechanisms import MECHANISMS
+    from doubletrack.files.loading import SCENARIOS, built_in
+    from lab.text import print_table
+    from server.design.loading import EXPERIMENTS
+    from strategies.catalogue import CATALOGUE
+
+    print_table(["Mechanism", "Does"], [(name, m.summary) for name, m in MECHANISMS.items()], 2)
+    print()
+    rows = [
+        (name, ", ".join(inspect.signature(kind).parameters), (kind.__doc__ or "").splitlines()[0])
+        for name, kind in CATALOGUE.items()
+    ]
+    print_table(["Strategy", "Parameters", "Does"], rows, 3)
+    print(f"\nScenarios:   {', '.join(built_in(SCENARIOS))}")
+    print(f"Experiments: {', '.join(built_in(EXPERIMENTS))}")

@@ -1,0 +1,129 @@
+"""Options and checks that several commands share."""
+
+import json
+import os
+import sys
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from doubletrack import InputError, Market
+from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules
+from doubletrack.audit.conditions import warnings_for
+from doubletrack.files.validation import validate
+from doubletrack.markets.generate import Draw, DrawnKind
+
+if TYPE_CHECKING:
+    from bidder_client.ui.frame import Frame
+    from server.design.spec import Treatment
+
+MarketName = Annotated[str, Parameter(help="A market file, or the name of a built-in scenario.")]
+Json = Annotated[bool, Parameter(name="--json", help="Print only JSON.")]
+Code = Annotated[str | None, Parameter(env_var="DOUBLETRACK_CODE")]
+Aid = Literal["values", "profits", "marked", "proxy"]
+SeatStrategies = Annotated[
+    list[str] | None,
+    Parameter(
+        name="--strategy",
+        json_list=False,
+        help="NAME=STRATEGY for a seat, or a STRATEGY for the first bot's. May be repeated.",
+    ),
+]
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class RuleOptions:
+    mechanism: str = "spdt"
+    """See `doubletrack catalogue`. Add +vcg to a clock auction for VCG payments."""
+    seed: int = 0
+    """Seeds the bots."""
+    audit: Audit = "off"
+    """What happens to bids that no fixed values explain."""
+    reveal: Reveal = "named-bids"
+    """What bidders see of each other's bids."""
+    on_stall: OnStall = "void"
+    """What a cycle, frozen prices or the round cap lead to."""
+    penalty: int = 0
+    """What each bidder pays when a stall voids the auction."""
+    round_cap: int | None = None
+    """By default, far more rounds than sincere bidding can take."""
+
+    def rules(self, *markets: Market) -> Rules:
+        rules = validate(Rules, asdict(self))
+        for warning in (each for m in markets for each in warnings_for(m, rules.mechanism)):
+            print(f"warning: {warning}", file=sys.stderr)
+        return rules
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class DrawOptions:
+    bidders: int = 4
+    """Bidders in a market."""
+    items: int = 4
+    """Split evenly between the tracks; all on track 1 for the kind additive."""
+    kind: DrawnKind = "kits"
+    """The bidders' kind of valuation."""
+    max_value: int = 100
+    """The most that a unit (additive) or a pair (kits, pairs) is worth."""
+    max_supply: int = 1
+    """The most units of an item."""
+    max_cap: int = 1
+    """The most units that a bidder wants of a track."""
+    max_reserve: int = 0
+    """The most that a unit is worth to the seller."""
+
+    def draw(self) -> Draw:
+        return validate(Draw, asdict(self))
+
+
+def treatment_for(rules: Rules, **fields: Any) -> "Treatment":
+    from server.design.spec import Treatment
+
+    shared = rules.model_dump(exclude={"seed"})
+    return validate(Treatment, {"name": rules.mechanism, "feedback": True} | shared | fields)
+
+
+def seat_strategies(market: Market, given: list[str] | None, person: str = "") -> dict[str, str]:
+    """A strategy for every seat but the `person`'s: the command line's, the file's, or sincere."""
+    from strategies.catalogue import strategies_in
+
+    strategies_in(market)  # Refuses a file that names code to run.
+    chosen = {
+        name: market.strategies.get(name, "sincere") for name in market.bidders if name != person
+    }
+    for text in given or ():
+        named = (
+            name for name in market.bidders if text.casefold().startswith(f"{name.casefold()}=")
+        )
+        seat = max(named, key=len, default=None)
+        head = text.partition(":")[0]
+        if seat is None and "=" in head:
+            market.bidder(head.partition("=")[0])
+        if seat == person or not chosen:
+            raise InputError(f"--strategy {text}: that seat is yours")
+        chosen[seat or next(iter(chosen))] = text[len(seat) + 1 :] if seat else text
+    return chosen
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(data))
+
+
+def has_terminal() -> bool:
+    return "TEXTUAL_DRIVER" in os.environ or (sys.stdin.isatty() and sys.stdout.isatty())
+
+
+def need_terminal(command: str) -> None:
+    if not has_terminal():
+        raise InputError(f"{command} needs a terminal")
+
+
+def run_app(app: "Frame") -> None:
+    app.run()
+    if app.failure:
+        raise app.failure
+    if app.return_code:
+        sys.exit(app.return_code)

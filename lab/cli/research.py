@@ -1,0 +1,131 @@
+"""Commands that look for profitable lies."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter, validators
+
+from doubletrack import InputError, load_market
+from doubletrack.auction.rules import Audit, Rules, terms
+from doubletrack.errors import located
+from doubletrack.files.validation import validate
+from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions, print_json
+
+Count = Annotated[int, Parameter(validator=validators.Number(gte=1))]
+Several = Parameter(consume_multiple=True, json_list=False)
+_USUAL_STRATEGIES = ("shade", "inflate", "hide-complements", "spite", "ring", "colluding-losers")
+
+
+def deviate(
+    market: MarketName,
+    /,
+    *,
+    bidder: Annotated[list[str], Parameter(json_list=False)],
+    rule_options: RuleOptions = RuleOptions(),
+    tries: Count = 300,
+    as_json: Json = False,
+) -> None:
+    """Search for a lie that beats sincere bidding.
+
+    Parameters
+    ----------
+    bidder: Who may lie. Repeat it for a coalition that shares its profits.
+    tries: The least number of deviations to try.
+    """
+    from lab.research.deviate import Search
+
+    loaded = load_market(market)
+    rules = rule_options.rules(loaded)
+    with located(market):
+        members = list(dict.fromkeys(map(loaded.bidder, bidder)))
+        found = Search(loaded, members, rules).run(tries)
+    words = ["doubletrack", "run", market]
+    for name, value in vars(rule_options).items():
+        if value != getattr(RuleOptions(), name) or name == "mechanism":
+            words += [f"--{name.replace('_', '-')}", str(value)]
+    for name, text in found.best.items():
+        words += ["--strategy", f"{name}={text}"]
+    if as_json:
+        print_json(vars(found) | {"rerun": shlex.join(words)})
+        return
+    who = " and ".join(members)
+    print(f"Under {rules.mechanism}, sincere bidding earns {who} {found.sincere_payoff}.")
+    if found.gain:
+        print(f"The best of {found.tried} lies earns {found.best_payoff}, a gain of {found.gain}.")
+    else:
+        print(f"None of {found.tried} lies earns more.")
+    print(f"The search was {'exhaustive' if found.exhaustive else 'not exhaustive'}.")
+    for family in found.covered:
+        print(f"It covered {family}.")
+    print(f"To rerun the best:\n  {shlex.join(words)}")
+
+
+def tournament(
+    *,
+    strategies: Annotated[
+        list[str] | None, Several, Parameter(name=["--strategy", "--strategies"])
+    ] = None,
+    mechanisms: Annotated[
+        list[str] | None, Several, Parameter(name=["--mechanism", "--mechanisms"])
+    ] = None,
+    markets: Count = 200,
+    seed: int = 0,
+    draw_options: DrawOptions = DrawOptions(),
+    audit: Audit = "off",
+    out: Path | None = None,
+    workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1, lte=256))] = None,
+    scheduler: str | None = None,
+    hang_seconds: Annotated[float, Parameter(validator=validators.Number(gt=0))] = 10,
+    as_json: Json = False,
+) -> None:
+    """Try strategies under mechanisms on many drawn markets, against sincere rivals.
+
+    Parameters
+    ----------
+    strategies: Names such as shade:0.8, or my_bot.py:MyBot.
+    mechanisms: By default, spdt and idt.
+    markets: How many to draw.
+    seed: The same seed gives the same table, with any number of workers.
+    audit: What happens to bids that no fixed values explain.
+    out: The folder for the CSV files and the plot. The same command resumes from it.
+    workers: Local processes. By default, one for each core.
+    scheduler: The address of a Dask scheduler, to use its cluster instead.
+    hang_seconds: How long your own bot may think in a round.
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from lab.research import tournament as running
+    from lab.research.trials import Contest
+    from strategies.catalogue import load_strategy, source_of
+
+    draw, sources = (
+        draw_options.draw(),
+        {text: source_of(text) for text in strategies or _USUAL_STRATEGIES},
+    )
+    for text, source in sources.items():
+        if not text.isprintable():
+            raise InputError(f"strategy {text!r}: write it on one line")
+        load_strategy(text, source)
+    names = [name for each in mechanisms or ("spdt", "idt") for name in each.split(",")]
+    chosen = tuple(dict.fromkeys(validate(Rules, {"mechanism": name}).mechanism for name in names))
+    for name in chosen:
+        terms(sample := draw.market(seed), RuleOptions(mechanism=name).rules(sample))
+    contest = Contest(sources, chosen, draw, seed, audit, hang_seconds)
+    folder = out or Path(f"tournament-{contest.fingerprint()[:8]}")
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    with running.workers(workers or running.local_cores(), scheduler) as (executor, width), bar:
+        task = bar.add_task("Markets", total=markets)
+        standings = running.run_tournament(
+            contest, markets, folder, executor, width, lambda done: bar.update(task, completed=done)
+        )
+    standings.save(folder)
+    for failure in standings.failures():
+        print(f"warning: {failure}", file=sys.stderr)
+    if as_json:
+        print_json(standings.records())
+    else:
+        standings.print()
+        print(f"Saved in {folder}: summary.csv, runs.csv and gains.png.")

@@ -1,0 +1,1 @@
+"""`doubletrack play`: the menu, the tutorial and the challenges."""

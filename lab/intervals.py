@@ -1,0 +1,35 @@
+"""Means with 95% confidence intervals, kept in constant memory."""
+
+import math
+from collections.abc import Iterable
+
+
+class Mean:
+    """Welford's running mean and variance."""
+
+    def __init__(self, samples: Iterable[float] = ()) -> None:
+        self.count, self.mean, self._squares = 0, 0.0, 0.0
+        for sample in samples:
+            self.add(sample)
+
+    def add(self, sample: float) -> None:
+        self.count += 1
+        gap = sample - self.mean
+        self.mean += gap / self.count
+        self._squares += gap * (sample - self.mean)
+
+    @property
+    def margin(self) -> float | None:
+        """t(0.975, n − 1) · s / √n. One sample gives no interval."""
+        if self.count < 2:
+            return None
+        from scipy.special import stdtrit
+
+        error = math.sqrt(self._squares / (self.count - 1) / self.count)
+        return float(stdtrit(self.count - 1, 0.975)) * error
+
+    def text(self, places: int = 1, scale: float = 1) -> str:
+        if not self.count:
+            return "–"
+        margin = "" if self.margin is None else f" ±{scale * self.margin:.{places}f}"
+        return f"{scale * self.mean:z.{places}f}{margin}"

@@ -1,0 +1,1 @@
+"""Evidence of what lying earns: comparisons, best replies and tournaments."""

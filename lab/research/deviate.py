@@ -1,0 +1,221 @@
+"""Searches for the best reply of one bidder, or of a coalition that shares its profits.
+
+Every deviation is a strategy text, so whatever is found can be rerun with `doubletrack run`.
+"""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+from doubletrack import Market, Valuation
+from doubletrack.auction import steps
+from doubletrack.auction.rules import Rules
+from doubletrack.limits import MAX_VALUE
+from doubletrack.simulate import Simulation
+from lab.research.game_tree import best_play
+from strategies.catalogue import load_strategy, strategies_in
+
+Profile = dict[str, str]
+_PRESETS = (
+    *(f"shade:{tenths / 10}" for tenths in range(9, -1, -1)),
+    *(f"reduce-demand:{units}" for units in (1, 2, 3)),
+    *("hide-complements", "inflate:1.25", "inflate:2", "adapt", "drop-ties"),
+)
+_MOST_FALSE_VALUATIONS = 2_000
+
+
+@dataclass(frozen=True)
+class Finding:
+    sincere_payoff: int
+    best_payoff: int
+    gain: int
+    tried: int
+    best: Profile
+    exhaustive: bool
+    """No strategy at all that ends the auction earns more."""
+    covered: tuple[str, ...]
+    """What was tried in full."""
+
+
+class Search:
+    def __init__(self, market: Market, members: list[str], rules: Rules) -> None:
+        self._market, self._members, self._rules = market, members, rules
+        self._rng = Random(f"deviate/{rules.seed}")
+        self._seen: set[str] = set()
+        self._best = dict.fromkeys(members, "sincere")
+        self._sincere = self._simulation(self._best)
+        outcome = self._sincere.finish()
+        self._rounds = outcome.rounds
+        self._best_payoff = self._sincere_payoff = sum(outcome.payoffs[n] or 0 for n in members)
+        self._claims = {name: _claim_of(market.values_of(name)) for name in members}
+        self._claims_payoff = self._sincere_payoff
+
+    def _simulation(self, profile: Profile) -> Simulation:
+        chosen = {name: load_strategy(text) for name, text in profile.items()}
+        return Simulation(self._market, self._rules, strategies_in(self._market) | chosen)
+
+    def _try(self, profile: Profile) -> int | None:
+        """None for a deviation that has been tried before."""
+        if (key := repr(profile)) in self._seen:
+            return None
+        self._seen.add(key)
+        payoffs = self._simulation(profile).finish().payoffs
+        payoff = sum(payoffs[name] or 0 for name in self._members)
+        if payoff > self._best_payoff:
+            self._best, self._best_payoff = profile, payoff
+        return payoff
+
+    def run(self, tries: int) -> Finding:
+        covered = []
+        for profile in self._presets():
+            self._try(profile)
+        if (grid := self._grid()) is not None:
+            for claims in grid:
+                self._try(_pretending(claims))
+            covered.append("every false valuation of the same kind, with values up to max_price")
+        bids_tried = self._game_tree()
+        if bids_tried:
+            covered.append("every sequence of bids that ends the auction")
+        sealed = self._sincere.auction.terms.mechanism.sealed
+        moves = (
+            [self._climb, self._scale]
+            if sealed
+            else [self._climb, self._climb, self._switch, self._script]
+        )
+        for move in itertools.cycle(moves):
+            if len(self._seen) >= tries:
+                break
+            move()
+        gain = self._best_payoff - self._sincere_payoff
+        return Finding(
+            self._sincere_payoff,
+            self._best_payoff,
+            gain,
+            len(self._seen) + bids_tried,
+            self._best,
+            bool(bids_tried),
+            tuple(covered),
+        )
+
+    def _presets(self) -> Iterator[Profile]:
+        yield from (dict.fromkeys(self._members, text) for text in _PRESETS)
+        for name in ("ring", "colluding-losers") if len(self._members) > 1 else ():
+            yield {
+                member: f"{name}:{_json({'partners': [m for m in self._members if m != member]})}"
+                for member in self._members
+            }
+
+    def _ranges(self, claim: dict[str, Any]) -> dict[tuple[str, ...], range]:
+        """Each number of a claim that can be changed, by its path."""
+        amounts = range(min(self._market.max_price, MAX_VALUE) + 1)
+        ranges: dict[tuple[str, ...], range] = {("values", key): amounts for key in claim["values"]}
+        if "bonus" in claim:
+            ranges["bonus",] = amounts
+        if "cap" in claim:
+            ranges["cap",] = range(1, sum(self._market.items.supply) + 1)
+        return ranges
+
+    def _grid(self) -> Iterator[dict[str, dict[str, Any]]] | None:
+        axes = {
+            (n, path): r for n, c in self._claims.items() for path, r in self._ranges(c).items()
+        }
+        if math.prod(map(len, axes.values())) > _MOST_FALSE_VALUATIONS:
+            return None
+        points = itertools.product(*axes.values())
+        return (_changed(self._claims, dict(zip(axes, point, strict=True))) for point in points)
+
+    def _game_tree(self) -> int:
+        terms, bots = self._sincere.auction.terms, self._sincere.bots
+        if (
+            len(self._members) > 1
+            or terms.mechanism.step in (None, steps.as_published)
+            or terms.rules.audit == "refuse"
+            or not all(bot.consistent for bot in bots.values())
+        ):
+            return 0
+        name, values = self._members[0], {name: bot.reported for name, bot in bots.items()}
+        if (found := best_play(terms, name, values[name], values)) is None:
+            return 0
+        play, tried = found
+        bids = {
+            number: list(map(terms.items.key, bid.bundles)) for number, bid in enumerate(play, 1)
+        }
+        profile = {name: f"script:{_json({'bids': bids})}"}
+        self._try(profile)
+        # If a side market stalls, what the main market offers was never paid out.
+        return tried if self._simulation(profile).finish().status == "cleared" else 0
+
+    def _climb(self) -> None:
+        """Change a few numbers of the best false valuations so far."""
+        changes = {}
+        for _ in range(self._rng.randint(1, 3)):
+            name = self._rng.choice(self._members)
+            path, allowed = self._rng.choice(list(self._ranges(self._claims[name]).items()))
+            near = int(_read(self._claims[name], path) * self._rng.uniform(0.5, 1.3))
+            far = self._rng.choice([allowed[0], allowed[-1], self._rng.choice(allowed)])
+            changes[name, path] = self._rng.choice([max(allowed[0], min(near, allowed[-1])), far])
+        claims = _changed(self._claims, changes)
+        payoff = self._try(_pretending(claims))
+        if payoff is not None and payoff >= self._claims_payoff:
+            self._claims, self._claims_payoff = claims, payoff
+
+    def _scale(self) -> None:
+        self._try({name: f"shade:{self._rng.random():.6f}" for name in self._members})
+
+    def _switch(self) -> None:
+        """Lie until some round and then turn sincere, or be sincere and then drop out."""
+        when = self._rng.randint(0, self._rounds + 1)
+        lie = self._rng.choice([*_PRESETS, f"shade:{self._rng.random():.6f}"])
+        text = self._rng.choice([f"repent:{when},{lie}"] * 3 + [f"drop-out:{when}"])
+        self._try(dict.fromkeys(self._members, text))
+
+    def _script(self) -> None:
+        """Arbitrary bids in a few rounds, most often the late ones, which decide the outcome."""
+        items, rng, profile = self._market.items, self._rng, {}
+        for name in self._members:
+            first = int(rng.triangular(1, self._rounds + 1, self._rounds))
+            wanted = self._market.values[name].wanted() if not items.small else items.supply
+            bid = [
+                items.key(tuple(rng.randint(0, n) for n in wanted))
+                for _ in range(rng.randint(1, 2))
+            ]
+            bids = dict.fromkeys(range(first, first + rng.randint(1, 6)), bid)
+            profile[name] = f"script:{_json({'bids': bids})}"
+        self._try(profile)
+
+
+def _claim_of(values: Valuation) -> dict[str, Any]:
+    spec, items = values.spec, values.items
+    written = {items.units(key) for key in spec.values}
+    unlisted = {name: 0 for item, name in enumerate(items.names) if (item,) not in written}
+    claim: dict[str, Any] = {"values": spec.values | unlisted}
+    if spec.kind == "kits":
+        claim |= {"bonus": spec.bonus, "cap": spec.cap or 1}
+    elif spec.kind == "additive" and (items.small or len(set(items.tracks)) == 1):
+        claim["cap"] = spec.cap or sum(items.supply)
+    return claim
+
+
+def _read(claim: dict[str, Any], path: tuple[str, ...]) -> int:
+    return int(claim[path[0]][path[1]] if len(path) == 2 else claim[path[0]])
+
+
+def _changed(
+    claims: dict[str, dict[str, Any]], changes: dict[tuple[str, tuple[str, ...]], int]
+) -> dict[str, dict[str, Any]]:
+    copies = {name: claim | {"values": dict(claim["values"])} for name, claim in claims.items()}
+    for (name, path), number in changes.items():
+        (copies[name]["values"] if len(path) == 2 else copies[name])[path[-1]] = number
+    return copies
+
+
+def _pretending(claims: dict[str, dict[str, Any]]) -> Profile:
+    return {name: f"pretend:{_json(claim)}" for name, claim in claims.items()}
+
+
+def _json(data: object) -> str:
+    return json.dumps(data, separators=(",", ":"), ensure_ascii=False)

@@ -1,0 +1,141 @@
+"""A tournament's unit of work: each strategy and mechanism on one drawn market."""
+
+import contextlib
+import hashlib
+import json
+import sys
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from doubletrack import Market, Outcome, Strategy, StrategyError
+from doubletrack.auction.rules import Audit, Rules
+from doubletrack.markets.generate import Draw
+from doubletrack.simulate import Simulation
+from doubletrack.solvers.welfare import efficient
+from doubletrack.strategy import seat_seed
+from lab.research.watchdog import Hung, watched
+from strategies.catalogue import load_strategy
+from strategies.groups import Accomplice, ColludingLosers, Shills
+
+HUNG = "hung: "
+SKIPPED = "skipped, because it hung in an earlier run"
+
+
+@dataclass(frozen=True)
+class Contest:
+    """All that a worker needs. It carries users' code, since a worker may not have their files."""
+
+    strategies: dict[str, bytes | None]
+    mechanisms: tuple[str, ...]
+    draw: Draw
+    seed: int
+    audit: Audit
+    hang_seconds: float
+
+    def settings(self) -> str:
+        """All that the results depend on, as JSON."""
+        strategies = {
+            text: hashlib.sha256(source).hexdigest() if source else None
+            for text, source in self.strategies.items()
+        }
+        rest = {"mechanisms": self.mechanisms, "seed": self.seed, "audit": self.audit}
+        return json.dumps(
+            {"strategies": strategies, "draw": self.draw.model_dump()} | rest, indent=1
+        )
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.settings().encode()).hexdigest()
+
+
+class Trial(NamedTuple):
+    """`gain` and `harm` are against the all-sincere run on the same market."""
+
+    market: int
+    strategy: str
+    mechanism: str
+    gain: int = 0
+    harm: int = 0
+    efficiency: float = 0.0
+    revenue: int = 0
+    moves: int = 0
+    void: int = 0
+    error: str = ""
+
+
+def play_markets(contest: Contest, numbers: range, hung: frozenset[str]) -> list[Trial]:
+    trials: list[Trial] = []
+    with (
+        contextlib.redirect_stdout(sys.stderr)
+        if any(contest.strategies.values())
+        else contextlib.nullcontext()
+    ):
+        for number in numbers:
+            market = contest.draw.market(f"{contest.seed}/{number}")
+            best = efficient([*market.values.values(), market.seller])[0]
+            for mechanism in contest.mechanisms:
+                seed = seat_seed(contest.seed, str(number))
+                rules = Rules(mechanism=mechanism, audit=contest.audit, seed=seed)
+                sincere = Simulation(market, rules, {}).finish()
+                for text in contest.strategies:
+                    trial = Trial(number, text, mechanism, error=SKIPPED)
+                    if text not in hung:
+                        trial = _trial(contest, trial, market, rules, sincere, best)
+                        hung |= {text} if trial.error.startswith(HUNG) else set()
+                    trials.append(trial)
+    return trials
+
+
+def _trial(
+    contest: Contest, blank: Trial, market: Market, rules: Rules, sincere: Outcome, best: int
+) -> Trial:
+    strategy = load_strategy(blank.strategy, contest.strategies[blank.strategy])
+    played, seats, owners = _seating(strategy, market, sincere)
+    simulation = Simulation(played, rules, seats)
+    try:
+        outcome = watched(simulation, simulation.finish, contest.hang_seconds)
+    except StrategyError as error:
+        return blank._replace(error=HUNG * isinstance(error, Hung) + " ".join(str(error).split()))
+    # Shill seats pool what they win, and their one owner values the pool.
+    items, worth, payoffs = market.items, {}, {}
+    for name, values in market.values.items():
+        own = [seat for seat in played.bidders if owners.get(seat, seat) == name]
+        pooled = tuple(
+            map(sum, zip(*(items.bundle(outcome.allocation[s]) for s in own), strict=True))
+        )
+        worth[name] = values.value(pooled)
+        payoffs[name] = worth[name] - sum(outcome.payments[seat] for seat in own)
+    change = {name: payoff - (sincere.payoffs[name] or 0) for name, payoff in payoffs.items()}
+    gain = sum(change[name] for name in set(owners.values()))
+    welfare = sum(worth.values()) + market.seller.value(items.bundle(outcome.unsold))
+    return blank._replace(
+        gain=gain,
+        harm=gain - sum(change.values()),
+        efficiency=round(welfare / best, 6) if best else 1.0,
+        revenue=sum(outcome.payments.values()),
+        moves=outcome.price_steps,
+        void=int(outcome.status == "void"),
+        error="",
+    )
+
+
+def _seating(
+    strategy: Strategy, market: Market, sincere: Outcome
+) -> tuple[Market, dict[str, Strategy], dict[str, str]]:
+    """The market to play, the liars' seats with their strategies, and who owns each such seat."""
+    first = market.bidders[0]
+    if not isinstance(strategy, Accomplice):
+        return market, {first: strategy}, {first: first}
+    members = list(market.bidders[: max(2, 1 + len(strategy.partners))])
+    owners = dict(zip(members, members, strict=True))
+    if isinstance(strategy, ColludingLosers):
+        members = sorted(market.bidders, key=lambda name: sincere.payoffs[name] or 0)[:2]
+        owners = dict(zip(members, members, strict=True))
+    elif isinstance(strategy, Shills):
+        shill = market.spec.bidders[0].model_copy(update={"name": f"{first}'s shill"})
+        market = Market(market.spec.model_copy(update={"bidders": (*market.spec.bidders, shill)}))
+        owners = {first: first, shill.name: first}
+    seats: dict[str, Strategy] = {
+        seat: replace(strategy, partners=tuple(other for other in owners if other != seat))
+        for seat in owners
+    }
+    return market, seats, owners

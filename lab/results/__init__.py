@@ -1,0 +1,1 @@
+"""From a journal to tidy tables and a report."""

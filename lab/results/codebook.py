@@ -1,0 +1,129 @@
+"""Every exported table and column, with its meaning. The export is written from this."""
+
+_AUCTION = {
+    "period": "Period number, from 1, counting practice periods",
+    "group": "Group number within the period",
+}
+_SETTING = {
+    "matching_group": "Independent matching group: the unit for inference",
+    "treatment": "Treatment name",
+    "mechanism": "Auction mechanism",
+    "paid": "1 if the period counts towards pay; 0 for practice or if the host voided it",
+    "stopped": "1 if the host voided the period, during it or afterwards",
+    "status": "cleared, settled or void",
+}
+_SEAT = {"participant": "Participant; empty for a bot's seat", "seat": "Seat in the market"}
+_TIME = {"time": "When the server recorded it: ISO 8601, UTC"}
+_OUTCOME = {
+    **_AUCTION,
+    **_SEAT,
+    **_SETTING,
+    "bundle": "What was won; a repeated name is several units",
+    "value": "True value of the bundle, in points",
+    "payment": "Payment, in points",
+    "payoff": "value − payment",
+    "vcg_payoff": "Payoff under VCG from everyone's true values",
+}
+
+CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
+    "outcomes": ("One row for each participant and finished period", _OUTCOME),
+    "bot_outcomes": ("The same for seats that a bot held from the start", _OUTCOME),
+    "auctions": (
+        "One row for each finished auction",
+        {
+            **_AUCTION,
+            **_SETTING,
+            "reason": "Why it was settled or void",
+            "rounds": "Rounds played",
+            "price_steps": "Unit moves of the main market's prices",
+            "seconds": "Duration, without pauses and outages",
+            "welfare": "Total true value, the seller's included",
+            "best_welfare": "The greatest possible welfare",
+            "efficiency": "welfare / best_welfare",
+            "revenue": "Sum of payments",
+            "vcg_revenue": "Sum of VCG payments from true values",
+        },
+    ),
+    "bids": (
+        "One row for each accepted bid: a seat, a round and a market",
+        {
+            **_AUCTION,
+            "round": "Round number",
+            **_SEAT,
+            "market": "main, without a seat, or sealed",
+            "source": "Who made the bid: person, standing, proxy, timeout or bot",
+            "response_seconds": "From the round's opening to the bid, without pauses and outages",
+            "bid": "Bundles separated by |; JSON for a value sheet or a compact bid",
+            "sincere": "1 if the bid was exactly the true demand set, or the true values",
+            "regret": "Best profit less the profit of the bid's worst bundle",
+            "flagged": "What the consistency audit found against this round's bids",
+            **_TIME,
+        },
+    ),
+    "prices": (
+        "One row for each announced price: a round, a market and an item",
+        {
+            **_AUCTION,
+            "round": "Round number",
+            "market": "main, or without a seat",
+            "item": "Item name",
+            "track": "1 or 2",
+            "price": "Price, in points",
+        },
+    ),
+    "values": (
+        "One row for each value of each seat, as a market file writes it",
+        {
+            **_AUCTION,
+            **_SEAT,
+            "role": "bidder or seller",
+            "kind": "additive, kits, pairs or bundles",
+            "cap": "Most units that count",
+            "bonus": "Extra value of a complete pair",
+            "bundle": "Item or bundle",
+            "value": "Its value, in points",
+        },
+    ),
+    "payments": (
+        "One row for each participant who came. It is final once the session has finished",
+        {
+            "participant": "Participant",
+            "status": "played; surplus (not seated); or left (before the start)",
+            "periods": "The periods that count, separated by spaces",
+            "points": "Endowment plus the payoffs in those periods",
+            "currency": "Currency",
+            "total": "Money to pay: show-up fee plus the points' worth, rounded; at least the floor",
+        },
+    ),
+    "quiz": (
+        "One row for each attempt at a quiz question",
+        {
+            "participant": "Participant",
+            "treatment": "Treatment whose instructions were being read",
+            "question": "Question number, from 1",
+            "text": "The question",
+            "attempt": "Attempt number, from 1",
+            "choice": "The answer given",
+            "correct": "1 if it was right",
+            **_TIME,
+        },
+    ),
+    "questionnaire": (
+        "One row for each participant and closing question",
+        {"participant": "Participant", "key": "The question's key", "reply": "Empty if skipped"},
+    ),
+    "chat": (
+        "One row for each chat message",
+        {**_AUCTION, **_SEAT, "text": "The message", **_TIME},
+    ),
+    "events": (
+        "One row for each host action, server start, arrival, departure and handover",
+        {
+            "event": "What happened",
+            "participant": "Whom it concerned, if anyone",
+            "detail": "The rest, as JSON",
+            **_TIME,
+        },
+    ),
+}
+NOTE = "In the CSV files, text that begins with = + - @ or ' has one ' put before it"

@@ -1,0 +1,131 @@
+"""`doubletrack serve`: hosts a session, and tells whoever started it what they need."""
+
+import asyncio
+import contextlib
+import json
+import signal
+import socket
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from doubletrack import InputError
+from lab.code_sheet import write_code_sheet
+from lab.text import print_outcome, print_table
+from server.design.setup import Setup
+from server.hosting import Address, Hosted, host
+from server.session.money import amount, payments
+
+_EVERY_ADDRESS = ("0.0.0.0", "::", "")
+_LINGER_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class Serving:
+    address: Address
+    public_url: str | None = None
+    web_port: int | None = None
+    web_limit: int = 64
+    code_sheet: Path | None = None
+    start_when_full: bool = False
+    as_json: bool = False
+
+
+async def serve(setup: Setup, journal: Path, options: Serving) -> None:
+    stop_on_sigterm()
+    async with contextlib.AsyncExitStack() as stack:
+        hosted = await stack.enter_async_context(host(setup, journal, options.address))
+        web_port = options.web_port
+        if web_port is not None:
+            try:
+                from lab.web.gateway import gateway
+            except ImportError:
+                raise InputError('--web-port needs the extra: pip install ".[web]"') from None
+            web_port = await stack.enter_async_context(
+                gateway(hosted, options.address, web_port, options.web_limit, options.public_url)
+            )
+        _announce(hosted, journal, options, web_port)
+        if options.start_when_full:
+            await start_when_full(hosted)
+        await hosted.finished()
+        _print_results(hosted, options.as_json)
+        if not options.as_json and (hosted.session.plan.is_experiment or web_port is not None):
+            print(
+                "\nThe session is over. People can still see their last page; Ctrl-C stops.",
+                flush=True,
+            )
+            await asyncio.Event().wait()
+        await _let_clients_hear(hosted)
+
+
+def stop_on_sigterm() -> None:
+    """A service manager's stop is as clean as Ctrl-C."""
+    task, loop = asyncio.current_task(), asyncio.get_running_loop()
+    assert task
+    signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(task.cancel))
+
+
+async def start_when_full(hosted: Hosted) -> None:
+    session = hosted.session
+    while session.schedule is None:
+        if len(session.to_seat()) == session.plan.expected:
+            hosted.auctioneer.start()
+        await asyncio.sleep(0.05)
+
+
+async def _let_clients_hear(hosted: Hosted) -> None:
+    """After a restart, clients may still be on their way back for the result."""
+    seated = [person for person in hosted.session.people.values() if person.cohort]
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_LINGER_SECONDS):
+            while not all(person.name in hosted.auctioneer.audience.told_all for person in seated):
+                await asyncio.sleep(0.02)
+
+
+def _announce(hosted: Hosted, journal: Path, options: Serving, web_port: int | None) -> None:
+    plan, address = hosted.session.plan, options.address
+    name = socket.gethostname() if address.host in _EVERY_ADDRESS else None
+    url = address.url("ws", hosted.port, name)
+    web_url = None if web_port is None else address.url("http", web_port, name)
+    if options.public_url and options.public_url.startswith("ws"):
+        url = options.public_url
+    elif web_url:
+        web_url = options.public_url or web_url
+    sheet = options.code_sheet or (
+        journal.with_suffix(".codes.html") if plan.is_experiment else None
+    )
+    if sheet:
+        write_code_sheet(sheet, plan, url, web_url)
+    if options.as_json:
+        line = {"url": url, "seats": plan.codes, "host_code": plan.host_code, "web_url": web_url}
+        print(json.dumps(line), flush=True)
+        return
+    print(f"{'Resumed' if hosted.resumed else 'Serving'} {plan.name!r} at {url}\n")
+    print_table(["Seat", "Code"], plan.codes.items(), text=2)
+    print(f"\nPlayers:  doubletrack join {url}")
+    if web_url:
+        print(f"          or open {web_url}")
+    print(f"Host:     doubletrack watch {url} --code {plan.host_code}")
+    if sheet:
+        print(f"To print: {sheet}")
+    if plan.is_experiment:
+        print(f"Journal:  {journal}\nStart the session with s in the host's console.")
+    sys.stdout.flush()
+
+
+def _print_results(hosted: Hosted, as_json: bool) -> None:
+    session = hosted.session
+    if session.plan.money:
+        sheet = {each.participant: amount(each.total) for each in payments(session)}
+        if as_json:
+            print(json.dumps({"payments": sheet}))
+        else:
+            print()
+            print_table(["Participant", f"Pay ({session.plan.money.currency})"], sheet.items())
+    for table in () if session.plan.money else session.tables.values():
+        if as_json:
+            print(json.dumps(table.outcome().model_dump()))
+        else:
+            print()
+            print_outcome(table.outcome(), table.benchmark())
+    sys.stdout.flush()

@@ -1,0 +1,180 @@
+"""The room at a glance, and for the host the controls."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widgets import DataTable, Static
+
+from bidder_client.ui.dialogs import Prompt
+from doubletrack.wire import messages as wire
+from doubletrack.wire.requests import Action, Control, Request
+
+_STAND_INS = {"absent": "bot: away", "idle": "bot: idle", "host": "bot"}
+
+
+class Console(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("s", "start", "Start"),
+        Binding("p", "pause", "Pause"),
+        Binding("e", "extend", "+30 s"),
+        Binding("m", "message", "Message"),
+        Binding("b", "bot", "Bot"),
+        Binding("v", "void", "Void"),
+        Binding("x", "end", "End"),
+    ]
+
+    def __init__(self, send: Callable[[Request], None]) -> None:
+        super().__init__(id="console")
+        self.host = False
+        self.overview: wire.Overview | None = None
+        self._send = send
+        self.groups = DataTable[Text](cursor_type="row", id="groups")
+        self.people = DataTable[Text](cursor_type="row", id="people")
+
+    def compose(self) -> ComposeResult:
+        yield Static(id="summary", markup=False)
+        yield Horizontal(self.groups, self.people)
+
+    def on_mount(self) -> None:
+        self.groups.border_title, self.people.border_title = "Groups", "People"
+
+    def show(self, overview: wire.Overview) -> None:
+        self.overview = overview
+        _fill(
+            self.groups,
+            ["Grp", "Per", "Rnd", "Waiting for"],
+            [[g.group, g.period, g.round, _progress(g)] for g in overview.groups],
+        )
+        _fill(
+            self.people,
+            ["Who", "Grp", "Doing"],
+            [
+                [f"{'●' if p.present else '○'} {p.name}", p.group or "", _doing(p)]
+                for p in overview.people
+            ],
+        )
+        self.people.display = self.host
+        self.query_one("#summary", Static).update(_summary(overview, self.host))
+        self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        stage = self.overview.stage if self.overview else None
+        wanted = {"start": ["waiting"], "message": ["waiting", "running", "finished"]}
+        wanted["void"] = ["running", "finished"]
+        return self.host and stage in wanted.get(action, ["running"])
+
+    @property
+    def group(self) -> wire.GroupRow | None:
+        rows = self.overview.groups if self.overview else ()
+        return rows[self.groups.cursor_row] if self.groups.cursor_row < len(rows) else None
+
+    @property
+    def _person(self) -> wire.PersonRow | None:
+        """The highlighted one, when the list of people has the focus."""
+        rows = self.overview.people if self.overview and self.people.has_focus else ()
+        return rows[self.people.cursor_row] if self.people.cursor_row < len(rows) else None
+
+    def _control(self, action: Action, **fields: Any) -> None:
+        self._send(Control(action=action, **fields))
+
+    def _confirm(self, question: str, action: Action, **fields: Any) -> None:
+        def answered(text: str | None) -> None:
+            if text and text.casefold() in ("y", "yes"):
+                self._control(action, **fields)
+
+        self.app.push_screen(Prompt(f"{question} Type y and press Enter."), answered)
+
+    def action_start(self) -> None:
+        assert self.overview
+        here, expected = sum(p.present for p in self.overview.people), self.overview.expected
+        if here >= expected:
+            self._control("start")
+        else:
+            self._confirm(f"Start with only {here} of {expected}?", "start")
+
+    def action_pause(self) -> None:
+        self._control("resume" if self.overview and self.overview.paused else "pause")
+
+    def action_extend(self) -> None:
+        self._control("extend", group=self._person.group if self._person else None)
+
+    def action_message(self) -> None:
+        name = self._person.name if self._person else None
+
+        def typed(text: str | None) -> None:
+            if text:
+                self._control("message", text=text, participant=name)
+
+        self.app.push_screen(Prompt(f"Message to {name or 'everyone'}:"), typed)
+
+    def action_bot(self) -> None:
+        if person := self._person:
+            self._control(
+                "hand-back" if person.stand_in else "hand-to-bot", participant=person.name
+            )
+        else:
+            self.notify("Press Tab and choose a person first.")
+
+    def action_void(self) -> None:
+        group = self.group
+
+        def typed(text: str | None) -> None:
+            words = (text or "").casefold().split()
+            if words in (["y"], ["yes"]) and group:
+                self._control("void", period=group.period, group=group.group)
+            elif 1 <= len(words) <= 2 and all(w.isdecimal() and len(w) < 9 for w in words):
+                self._control(
+                    "void", **dict(zip(("period", "group"), map(int, words), strict=False))
+                )
+
+        this = f"Type y to void period {group.period} of group {group.group}. " if group else ""
+        other = "Type 3 to void period 3 for everyone, or 3 2 for its group 2 alone."
+        self.app.push_screen(Prompt(this + other), typed)
+
+    def action_end(self) -> None:
+        self._confirm("End the session now? Unfinished auctions are void.", "end")
+
+
+def _fill(table: DataTable[Text], headings: list[str], rows: Sequence[Sequence[object]]) -> None:
+    cursor, scroll = table.cursor_row, table.scroll_y
+    table.clear(columns=True)
+    table.add_columns(*headings)
+    table.add_rows(
+        [Text(str(cell), "bold" if "SLOW" in str(cell) else "") for cell in row] for row in rows
+    )
+    table.move_cursor(row=cursor, scroll=False)
+    table.scroll_to(y=scroll, animate=False)
+
+
+def _progress(group: wire.GroupRow) -> str:
+    if group.status != "bidding":
+        return f"({group.status})"
+    left = f"{group.seconds:.0f}s " if group.seconds is not None and group.waiting else ""
+    return left + " ".join(group.waiting)
+
+
+def _doing(person: wire.PersonRow) -> str:
+    if person.stand_in:
+        return _STAND_INS[person.stand_in]
+    return f"SLOW {person.slow:.0f} s" if person.slow else person.doing
+
+
+def _summary(overview: wire.Overview, host: bool) -> str:
+    stage = {"waiting": "Waiting room", "running": "Running", "finished": "Finished"}[
+        overview.stage
+    ]
+    if not host:
+        return f"{stage}. Enter watches a group."
+    here = sum(person.present for person in overview.people)
+    slow = [person.name for person in overview.people if person.slow and not person.stand_in]
+    away = [p.name for p in overview.people if p.group and not p.present]
+    treatments = sorted({group.treatment for group in overview.groups})
+    parts = [f"{stage}: {here} here (●), {overview.expected} planned"]
+    for label, names in (("Slow", slow), ("Away", away), ("Treatments", treatments)):
+        if names:
+            parts.append(f"{label}: {', '.join(names)}")
+    return ". ".join(parts) + "."

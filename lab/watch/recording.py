@@ -1,0 +1,109 @@
+"""One auction as a watcher has been told it, with what can be worked out from that."""
+
+from typing import NamedTuple
+
+from doubletrack import Benchmark, Market, Outcome
+from doubletrack.auction.clock import MAIN
+from doubletrack.audit.benchmark import lyapunov
+from doubletrack.audit.sincerity import judge
+from doubletrack.bids.bid import Bid, ListBid, bid_range
+from doubletrack.items import Items, Prices, dot
+from doubletrack.wire import messages as wire
+
+
+class BidLine(NamedTuple):
+    bidder: str
+    bid: str
+    verdict: str
+    bill: int | None
+    vcg: int | None
+
+
+class Recording:
+    def __init__(self, watching: wire.Watching) -> None:
+        self.watching = watching
+        self.market = Market(watching.market)
+        self.frames: list[wire.Frame] = []
+        self.outcome: Outcome | None = None
+        self.benchmark: Benchmark | None = None
+        """Set by whoever has the values and the time to work it out."""
+        self.lyapunov: list[tuple[int, int]] = []
+        self._paths: dict[str, list[tuple[int, Prices]]] = {}
+        self._latest: list[dict[str, wire.MarketFrame]] = []
+        self._costs: list[dict[str, int]] = []
+
+    @property
+    def markets(self) -> list[str]:
+        return list(self._paths)
+
+    def add(self, frame: wire.Frame) -> None:
+        self.frames.append(frame)
+        # A market that has cleared stays on show as it ended.
+        self._latest.append((self._latest[-1] if self._latest else {}) | frame.markets)
+        for name, each in frame.markets.items():
+            self._paths.setdefault(name, []).append((frame.round, each.prices))
+        items, main = self.market.items, self._latest[-1].get(MAIN)
+        self._costs.append({})
+        if main:
+            if self.market.all_values_known:
+                self.lyapunov.append((frame.round, lyapunov(self.market, main.prices)))
+            for bidder, bid in main.bids.items():
+                self._costs[-1][bidder] = dot(main.prices, bid.bid(items).smallest(len(items)))
+
+    def at(self, index: int, market: str) -> wire.MarketFrame | None:
+        return self._latest[index].get(market)
+
+    def path(self, market: str, index: int) -> list[tuple[int, Prices]]:
+        return self._paths[market][: index + 1]
+
+    def bill(self, bidder: str, index: int) -> int | None:
+        """The clock price of a bundle from the bidder's bid, less the rebate so far."""
+        frame, main, outcome = self.frames[index], self.at(index, MAIN), self.outcome
+        if outcome and bidder in outcome.payments and index == len(self.frames) - 1:
+            return outcome.payments[bidder]
+        if main is None or bidder not in self._costs[index]:
+            return None
+        cost = self._costs[index][bidder]
+        if main.cleared and outcome and outcome.status == "cleared":
+            cost = dot(main.prices, self.market.items.bundle(outcome.allocation[bidder]))
+        return cost - frame.rebates.get(bidder, 0)
+
+    def vcg_payments(self) -> dict[str, int]:
+        if self.benchmark and self.outcome:
+            return self.benchmark.beside(self.outcome, self.market).vcg_payments
+        return self.benchmark.vcg_payments if self.benchmark else {}
+
+    def bid_lines(self, index: int, market: str) -> list[BidLine]:
+        frame, shown, items = self.frames[index], self.at(index, market), self.market.items
+        lines, vcg = [], self.vcg_payments()
+        for bidder in self.market.bidders:
+            text = verdict = ""
+            if shown and bidder in shown.bids:
+                bid = shown.bids[bidder].bid(items)
+                text = describe_bid(bid, items, shown.prices)
+                if values := self.market.values.get(bidder):
+                    judged = judge(bid, values, shown.prices)
+                    verdict = f"{'✓' if judged.sincere else '✗'} {judged.describe()}"
+            elif not shown and self.outcome and bidder in self.outcome.allocation:
+                text = f"wins {items.describe(items.bundle(self.outcome.allocation[bidder]))}"
+            if frame.sources.get(bidder) == "timeout":
+                verdict += " (timeout)"
+            if bidder in frame.flagged:
+                verdict += " ⚑"
+            lines.append(BidLine(bidder, text, verdict, self.bill(bidder, index), vcg.get(bidder)))
+        return lines
+
+
+def describe_bid(bid: Bid, items: Items, prices: Prices) -> str:
+    """For the eye: bundles that only add free items to another are left out."""
+    if isinstance(bid, ListBid):
+        short: dict[object, str] = {}
+        for bundle in sorted(bid.bundles, key=sum):
+            priced = tuple(units for units, price in zip(bundle, prices, strict=True) if price)
+            short.setdefault(priced, items.describe(bundle))
+        return " | ".join(short.values()) + " (+free)" * (len(short) < len(bid.bundles))
+    ranges = zip(items.names, bid_range(bid, len(items)), strict=True)
+    parts = [
+        f"{low if low == high else f'{low}–{high}'} {name}" for name, (low, high) in ranges if high
+    ]
+    return ", ".join(parts) or "nothing"
