@@ -29,4 +29,12 @@ def take_seat(seated: Seated, own: ValuationSpec | None) -> Seat:
     with located("your values"):
         values = valuation(spec, items_of(seated.items))
         check_ceiling(values, seated.max_price)
-    return Seat(seated.seat, values, seated.rivals, seated.mechanism, seated.max_price, seated.seed)
+    return Seat(
+        seated.seat,
+        values,
+        seated.rivals,
+        seated.mechanism,
+        seated.max_price,
+        seated.start_prices,
+        seated.seed,
+    )

@@ -6,19 +6,18 @@ from typing import Any
 from doubletrack.auction.disclosure import rivals_bids
 from doubletrack.auction.machine import Auction, Round
 from doubletrack.auction.outcome import Outcome, score
-from doubletrack.auction.rules import Rules, terms
+from doubletrack.auction.rules import Rules, Terms, terms
 from doubletrack.errors import InputError, Refused
 from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from doubletrack.strategy import Bot, Seat, Strategy, seat_seed
 
 
-def seat_in(market: Market, name: str, rules: Rules) -> Seat:
+def seat_in(market: Market, name: str, public: Terms) -> Seat:
     rivals = tuple(other for other in market.bidders if other != name)
     values = market.values.get(name) or market.values_of(name)
-    return Seat(
-        name, values, rivals, rules.mechanism, market.max_price, seat_seed(rules.seed, name)
-    )
+    seed = seat_seed(public.rules.seed, name)
+    return Seat(name, values, rivals, public.mechanism.name, public.max_price, public.start, seed)
 
 
 def take_turn(auction: Auction, bot: Bot, last: Round | None) -> None:
@@ -40,7 +39,7 @@ class Simulation:
         self.market = market
         self.auction = Auction(terms(market, rules))
         self.bots = {
-            name: Bot(strategies.get(name) or Strategy(), seat_in(market, name, rules))
+            name: Bot(strategies.get(name) or Strategy(), seat_in(market, name, self.auction.terms))
             for name in market.bidders
         }
         self.thinking: Bot | None = None

@@ -24,6 +24,7 @@ class Seat:
     rivals: tuple[str, ...]
     mechanism: str
     max_price: int
+    start_prices: Prices
     seed: int
 
     @property

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from doubletrack import Seat, Strategy, Valuation, View
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.bids.checks import BidLike
 from doubletrack.limits import MAX_VALUE
-from strategies.rivals import Factor, check_rival, overbid
+from strategies.rivals import check_rival, generous_values
 
 Names = Annotated[
     tuple[str, ...],
@@ -41,19 +41,19 @@ class Accomplice(Strategy):
 
 @dataclass
 class Ring(Accomplice):
-    """A bidding ring. Under rebates, members overbid in the markets without each other.
+    """A bidding ring. Under rebates, members favour each other in the markets without them.
 
-    With no such markets to work through, they hold prices down by halving their values together.
+    With no such markets to work through, they hold prices down by shading together.
     """
 
-    factor: Factor = 2.0
+    factor: Annotated[float, Field(ge=0, le=1)] = 0.7
 
     def _claim(self, seat: Seat) -> Valuation:
-        rebates = mechanism(seat.mechanism).rebates
-        return seat.values if rebates else seat.values.scaled(1 / self.factor)
+        return seat.values if mechanism(seat.mechanism).rebates else seat.values.scaled(self.factor)
 
     def bid(self, view: View) -> BidLike:
-        return overbid(view, self.factor) if view.without in self.partners else super().bid(view)
+        values = generous_values(view.seat) if view.without in self.partners else view.reported
+        return values.demand(view.prices)
 
 
 @dataclass

@@ -1,21 +1,34 @@
-"""Bots that lie only in the market without a rival. That moves the rival's bill, not their own."""
+"""Bots that lie only in the market without a rival. That moves the rival's bill, not their own.
+
+If a bidder follows false values ũ there, then by (4.11) the rival's payment is a constant plus
+R̃ − Ṽ(p₀): that market's welfare under ũ, less the liar's pretended surplus at the start prices.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated
 
-from pydantic import Field
-
-from doubletrack import Bid, InputError, Seat, Strategy, Valuation, View
+from doubletrack import InputError, Seat, Strategy, Valuation, View
 from doubletrack.bids.checks import BidLike
 from doubletrack.errors import suggestion
-
-Factor = Annotated[float, Field(ge=1, le=100)]
-_scaled = lru_cache(maxsize=64)(Valuation.scaled)
+from doubletrack.limits import MAX_VALUE
 
 
-def overbid(view: View, factor: float) -> Bid:
-    return _scaled(view.values, factor).demand(view.prices)
+@lru_cache(maxsize=64)
+def spiteful_values(seat: Seat) -> Valuation:
+    """Each item is worth its start price: the false values that raise the bill the most."""
+    return _additive(seat, seat.start_prices)
+
+
+@lru_cache(maxsize=64)
+def generous_values(seat: Seat) -> Valuation:
+    """What starts cheap is worth the most that it could be, and what starts dear nothing."""
+    top = seat.max_price
+    return _additive(seat, tuple(top * (2 * start < top) for start in seat.start_prices))
+
+
+def _additive(seat: Seat, worth: tuple[int, ...]) -> Valuation:
+    values = {name: min(v, MAX_VALUE) for name, v in zip(seat.items.names, worth, strict=True)}
+    return seat.values.replace(kind="additive", values=values, cap=None, bonus=0)
 
 
 def check_rival(seat: Seat, name: str) -> None:
@@ -39,17 +52,20 @@ class _Meddler(Strategy):
 
 @dataclass
 class Spite(_Meddler):
-    """Bids for nothing in the market without its target, which raises the target's payment."""
+    """Raises its target's payment: without them, it wants only what has fallen in price.
+
+    Where all prices start at 0, that is bidding for nothing.
+    """
 
     def bid(self, view: View) -> BidLike:
-        return [view.items.nothing] if self._aims_at(view) else super().bid(view)
+        values = spiteful_values(view.seat) if self._aims_at(view) else view.values
+        return values.demand(view.prices)
 
 
 @dataclass
 class Favour(_Meddler):
-    """Overbids in the market without its target, which can lower the target's payment."""
-
-    factor: Factor = 2.0
+    """Lowers its target's payment: without them, it insists on all that started cheap."""
 
     def bid(self, view: View) -> BidLike:
-        return overbid(view, self.factor) if self._aims_at(view) else super().bid(view)
+        values = generous_values(view.seat) if self._aims_at(view) else view.values
+        return values.demand(view.prices)

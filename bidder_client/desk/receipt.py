@@ -45,10 +45,13 @@ def payment_lines(desk: Desk, ended: Ended) -> list[Line]:
         if desk.mechanism.rebates:
             lines += [
                 Line(
-                    "less: how much dearer all the items are than without you",
+                    "Rebate: how much more all the items cost than they would without you",
                     f"{-ended.price_gap:+}",
                 ),
-                Line("plus: how much profit that takes from the others", f"{ended.rivals_loss:+}"),
+                Line(
+                    "        except what those prices take out of the others' profits",
+                    f"{ended.rivals_loss:+}",
+                ),
             ]
             if gap := ended.payment - (clock - ended.price_gap + ended.rivals_loss):
                 lines.append(Line("A settled bill stays between 0 and the clock price", f"{gap:+}"))
@@ -66,7 +69,7 @@ def comparison_lines(desk: Desk, ended: Ended, sincere_profit: int | None) -> li
     lines = []
     if ended.vcg_payment is not None:
         same = (ended.vcg_payment, ended.vcg_payoff) == (ended.payment, profit(desk, ended))
-        note = "✓ the same as you pay" if same else f"(for a profit of {ended.vcg_payoff})"
+        note = "(✓ just what you pay)" if same else f"(for a profit of {ended.vcg_payoff})"
         lines.append(
             Line(f"VCG payment, from everyone's true values {note}", str(ended.vcg_payment))
         )

@@ -34,7 +34,9 @@ def card_purpose(desk: Desk) -> str:
     if desk.market != MAIN:
         return "One of your markets sells the items. The others set other bidders' bills."
     if len(desk.cards[desk.card].markets) > 1:
-        return "Items are sold here. The same bid serves the what-if markets alike (? says more)."
+        return (
+            "Items are sold here. This bid also goes to what-if markets that set rebates (see ?)."
+        )
     return "Items are sold here. You would get any one of the bundles that you mark."
 
 
@@ -42,7 +44,7 @@ def phase(desk: Desk) -> str:
     if not desk.ask or not desk.ask.prices:
         return ""
     if desk.mechanism.two_tracks and len(set(desk.items.tracks)) == 2:
-        return ("phase 1: track 1 ▲ track 2 ▼", "phase 2: track 1 ▼ track 2 ▲")[desk.ask.phase - 1]
+        return ("phase 1: track 1▲ 2▼", "phase 2: track 1▼ 2▲")[desk.ask.phase - 1]
     rising = (desk.ask.phase == 1) == (desk.mechanism.signs(desk.items)[0] > 0)
     return "prices rise ▲" if rising and not desk.mechanism.starts_high else "prices fall ▼"
 

@@ -74,7 +74,7 @@ class BundleTable(DataTable[Text], inherit_bindings=False):
         lines = []
         for index, row in enumerate(self.shown):
             mark = "●" if row.members <= marks else "◐" if row.members & marks else "○"
-            name = desk.items.describe(row.core) + (" (+free)" if len(row.members) > 1 else "")
+            name = desk.items.describe(row.core) + (" +free" if len(row.members) > 1 else "")
             tied = index > 0 and rows[index - 1].profit == row.profit
             numbers = [str(row.value), str(row.cost), *[f"{'= ' * tied}{row.profit}"] * profits]
             style = "bold" if mark != "○" else "dim" if profits and row.profit < 0 else ""

@@ -1,5 +1,7 @@
 """Line charts in the terminal. Each line ends in its own letter, so colour is never needed."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -11,6 +13,7 @@ from doubletrack import Items
 from doubletrack.items import Prices
 
 _MOST_POINTS = 200
+_NUMERALS = "123456789" + ascii_lowercase
 # The first three are warm, for track 1, and the last three cool, for track 2.
 _DARK = ("#ffaf5f", "#ff7f8f", "#e8d860", "#5fd7ff", "#af9fff", "#5fe0af")
 _LIGHT = ("#b85c00", "#c2183c", "#7a6a00", "#006f9e", "#5b3fd0", "#00794f")
@@ -27,12 +30,10 @@ def palette(app: App[None]) -> tuple[str, ...]:
 
 
 def item_styles(app: App[None], items: Items) -> list[tuple[str, str]]:
-    """A colour and a letter for each item: its initial if that is unique, or else a, b, c."""
+    """A colour and a mark for each item: its initial if all are distinct, or else 1, 2, 3."""
     initials = [name[0] for name in items.names]
     if len(set(initials)) < len(initials) or not all(c.isascii() and c.isalnum() for c in initials):
-        initials = [name[-1] for name in items.names]
-    if len(set(initials)) < len(initials) or not all(c.isascii() and c.isalnum() for c in initials):
-        initials = [ascii_lowercase[item % 26] for item in range(len(items))]
+        initials = [_NUMERALS[item % len(_NUMERALS)] for item in range(len(items))]
     colours = palette(app)
     return [
         (colours[3 * (track - 1) + items.tracks[:item].count(track) % 3], initials[item])
@@ -56,17 +57,29 @@ class Chart(PlotWidget, can_focus=False):
         low = min([*heights, *[0] * from_zero])
         high = max(low + 1, *heights, *[0] * from_zero)
         right = max(5, last_round, *(line.points[-1][0] for line in lines))
+        self.margin_bottom = int(self.size.height >= 10)
         self.margin_left = max(len(str(low)), len(str(high))) + 1
         self.set_xlimits(0, right * 1.05)
-        self.set_ylimits(low, high + 0.05 * (high - low))
+        # A line on the frame itself would be hidden by it.
+        spare = 0.01 * (high - low)
+        self.set_ylimits(low - spare, high + spare)
         self.set_xticks([0, right])
         self.set_yticks(sorted({low, high, 0 if low < 0 else low}))
         for points, colour, _ in lines:
             shown = [*points[:: 1 + len(points) // _MOST_POINTS], points[-1]]
             self.plot([x for x, _ in shown], [y for _, y in shown], colour, HiResMode.BRAILLE)
+        # Letters that would land on one cell are set side by side.
+        columns, rows = (
+            max(1, self.size.width - self.margin_left - 2),
+            max(1, self.size.height - 2 - self.margin_bottom),
+        )
+        taken = Counter[int]()
         for points, colour, mark in lines:
             if mark:
-                self.scatter([points[-1][0]], [points[-1][1]], mark, f"bold {colour}")
+                x, y = points[-1]
+                row = math.floor(rows * (y - low + spare) / (high - low + 2 * spare))
+                self.scatter([x - taken[row] * 1.05 * right / columns], [y], mark, f"bold {colour}")
+                taken[row] += 1
 
     def draw_prices(self, items: Items, path: Sequence[tuple[int, Prices]], last: int = 0) -> None:
         path = [*path[:: 1 + len(path) // _MOST_POINTS], *path[-1:]]

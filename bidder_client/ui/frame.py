@@ -29,7 +29,8 @@ class Frame(App[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("question_mark", "help", "Help"),
         Binding("d", "toggle_dark", show=False),
-        Binding("ctrl+q,ctrl+c", "quit", "Quit", priority=True),
+        Binding("ctrl+q", "quit", "Quit", priority=True),
+        Binding("ctrl+c", "quit", show=False, priority=True),
     ]
     help_text = ""
 
@@ -117,6 +118,9 @@ class Frame(App[None]):
                         return
         finally:
             sender.cancel()
+
+    def get_key_display(self, binding: Binding) -> str:
+        return "enter" if binding.key == "enter" else super().get_key_display(binding)
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):

@@ -31,8 +31,7 @@ def help_text(desk: Desk | None) -> str:
     elif desk:
         parts.append(_CLOCK)
         keys = _keys(desk)
-    table = "\n".join(f"| {key} | {meaning} |" for key, meaning in [*keys, *_EVERYWHERE])
-    parts.append(f"| Key | Does |\n|---|---|\n{table}")
+    parts.append("\n".join(f"- **{key}**: {meaning}" for key, meaning in [*keys, *_EVERYWHERE]))
     return "\n\n".join([*parts, *([_REBATES] if desk and desk.mechanism.rebates else [])])
 
 
@@ -49,7 +48,7 @@ def _keys(desk: Desk) -> list[tuple[str, str]]:
         ("Any key", "Take control back from the running clock", True),
         ("↑ ↓ Space", "Mark or unmark one row. A click does too", desk.by_hand),
         ("t", "Mark only this row" + " and those as good (=)" * profits, desk.by_hand),
-        ("u", "Unfold rows with (+free): free items that add nothing", desk.by_hand),
+        ("u", "Unfold rows with +free: free items that add nothing", desk.by_hand),
         ("v", "Proxy: bid as if my values were these", desk.aid in ("marked", "proxy")),
         ("l", "Stop the clock when a price reaches a limit", True),
         ("← →", "See the other markets", markets),

@@ -88,6 +88,7 @@ class Seated(Part):
     seller: ValuationSpec
     mechanism: str
     max_price: int
+    start_prices: Prices
     seed: int
     aid: Aid
     labelled: bool

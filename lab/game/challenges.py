@@ -58,6 +58,7 @@ _TABLES = Market(
             {"name": YOU, "values": {"table": 18}, "cap": 1},
             {"name": "fox", "values": {"table": 25}, "cap": 1},
             {"name": "owl", "values": {"table": 8}, "cap": 1},
+            {"name": "elk", "values": {"table": 6}, "cap": 1},
         ],
     }
 )
@@ -103,13 +104,13 @@ CHALLENGES = (
         _TABLES,
         "spdt",
         "Make fox pay more, and lose nothing yourself. Your score is the rise in fox's bill, "
-        "less any profit you give up. Use → to reach the market without fox.",
+        "less any profit you give up. Press → to reach the market without fox.",
         lambda outcome, sincere: (
             outcome.payments["fox"]
             - sincere.payments["fox"]
             + min(0, _profit(outcome, YOU) - _profit(sincere, YOU))
         ),
-        0,
+        6,
         "Your bids in the market without fox set fox's bill and never yours. The theorem "
         "protects people from their own lies, not from yours.",
         "Bid sincerely in the main market. In the market without fox, try wanting less.",

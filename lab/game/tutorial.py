@@ -5,7 +5,7 @@ from doubletrack import Market, Outcome
 from doubletrack.auction.clock import absent_from
 from lab.game.stages import Stage
 
-YOU = "you"
+YOU = "hare"
 _PACE = 0.45
 
 
@@ -18,7 +18,7 @@ def first_lesson() -> Stage:
     market = _market(
         "Lesson 1 of 3: the clock",
         [{"name": "oak"}, {"name": "pine"}],
-        you={"values": {"oak": 18, "pine": 13}, "cap": 1},
+        hare={"values": {"oak": 18, "pine": 13}, "cap": 1},
         fox={"values": {"oak": 16, "pine": 5}, "cap": 1},
         owl={"values": {"oak": 7, "pine": 7}, "cap": 1},
     )
@@ -28,7 +28,7 @@ def first_lesson() -> Stage:
             return "Too many want the same table, so its price climbs. Your bid stands meanwhile."
         if desk.stop == "first":
             return (
-                "Profit is worth less cost. Oak makes you the most, so it is marked (●). "
+                "Profit = worth − cost. Oak makes you the most, so it is marked (●). "
                 "Press Enter to bid for it."
             )
         if desk.stop == "changed":
@@ -53,7 +53,7 @@ def second_lesson() -> Stage:
     market = _market(
         "Lesson 2 of 3: two tracks",
         [{"name": "table"}, {"name": "chair", "track": 2}],
-        you={"kind": "kits", "values": {"table": 4, "chair": 2}, "bonus": 16},
+        hare={"kind": "kits", "values": {"table": 4, "chair": 2}, "bonus": 16},
         fox={"values": {"table": 9}},
         owl={"values": {"chair": 6}},
     )
@@ -86,7 +86,7 @@ def third_lesson() -> Stage:
     market = _market(
         "Lesson 3 of 3: the rebate",
         [{"name": "chair", "supply": 2}],
-        you={"values": {"chair": 15}},
+        hare={"values": {"chair": 15}},
         fox={"values": {"chair": 10}, "cap": 1},
         owl={"values": {"chair": 3}, "cap": 1},
     )

@@ -92,7 +92,7 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
             "periods": "The periods that count, separated by spaces",
             "points": "Endowment plus the payoffs in those periods",
             "currency": "Currency",
-            "total": "Money to pay: show-up fee plus the points' worth, rounded; at least the floor",
+            "total": "To pay: show-up fee plus the points' worth, rounded; at least the floor",
         },
     ),
     "quiz": (

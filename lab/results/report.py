@@ -19,11 +19,11 @@ _PAGE = """<!doctype html>
 <style>
 body {{ font: 15px/1.5 system-ui, sans-serif; color: #222 }}
 body {{ max-width: 76em; margin: 2em auto; padding: 0 1em }}
-table {{ border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }}
+table {{ border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100%; font-size: 13px }}
 th, td {{ padding: .3em .6em; text-align: right; border-bottom: 1px solid #ddd }}
 td {{ white-space: nowrap }} th {{ vertical-align: bottom; font-size: .85em }}
 :is(th, td):first-child {{ text-align: left }}
-div {{ overflow-x: auto }} img {{ max-width: 100% }} small {{ color: #555 }}
+div {{ overflow-x: auto }} img {{ max-width: 100%; font-size: 13px }} small {{ color: #555 }}
 </style>
 <h1>{name}</h1>
 <p>{overview}</p>
@@ -119,7 +119,8 @@ def _trends(periods: dict[tuple[str, int], Slice]) -> str:
         return ""
     figure = Figure(figsize=(10.5, 3), layout="constrained")
     names = list(dict.fromkeys(name for name, _ in periods))
-    for axes, column in zip(figure.subplots(1, 3), (0, 2, 3), strict=True):
+    sincerity = 3 if any(each.means[3].count for each in periods.values()) else 4
+    for axes, column in zip(figure.subplots(1, 3), (0, 2, sincerity), strict=True):
         measure, handles = MEASURES[column], []
         for number, name in enumerate(names):
             points = [

@@ -134,15 +134,13 @@ class AuctionView(Vertical, can_focus=True):
             chart.display = slot < len(names)
             if chart.display and (now := recording.at(index, names[slot])):
                 name = names[slot]
-                chart.border_title = Content(f"{'▸' * (name == selected)}{name}")
-                chart.border_subtitle = (
-                    "cleared" if now.cleared else now.trouble or f"phase {now.phase}"
-                )
+                state = " ✓" if now.cleared else " !" if now.trouble else ""
+                chart.border_title = Content(f"{'▸' * (name == selected)}{name}{state}")
                 chart.set_class(name == selected, "selected")
                 chart.draw_prices(items, recording.path(name, index), recording.frames[-1].round)
         now = recording.at(index, selected)
         legend = [
-            Content.assemble((f"{mark} {name}", colour), f" {price}{' ▲▼'[step]}")
+            Content.assemble((f"{mark}={name}", colour), f" {price}{' ▲▼'[step]}")
             for (colour, mark), name, price, step in zip(
                 item_styles(self.app, items),
                 items.names,
@@ -151,6 +149,9 @@ class AuctionView(Vertical, can_focus=True):
                 strict=False,
             )
         ]
+        if now:
+            state = "cleared" if now.cleared else now.trouble or f"phase {now.phase}"
+            legend.insert(0, Content.styled(f"{state}:", "bold"))
         self.query_one("#legend", Static).update(Content("  ").join(legend))
 
     def _draw_proof(self, recording: Recording, index: int) -> None:

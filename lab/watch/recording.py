@@ -101,7 +101,7 @@ def describe_bid(bid: Bid, items: Items, prices: Prices) -> str:
         for bundle in sorted(bid.bundles, key=sum):
             priced = tuple(units for units, price in zip(bundle, prices, strict=True) if price)
             short.setdefault(priced, items.describe(bundle))
-        return " | ".join(short.values()) + " (+free)" * (len(short) < len(bid.bundles))
+        return " | ".join(short.values()) + " +free" * (len(short) < len(bid.bundles))
     ranges = zip(items.names, bid_range(bid, len(items)), strict=True)
     parts = [
         f"{low if low == high else f'{low}–{high}'} {name}" for name, (low, high) in ranges if high

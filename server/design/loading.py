@@ -69,12 +69,11 @@ def _dry_run(design: Design) -> None:
 
 def check_playable(market: Market, treatment: Treatment) -> None:
     """Raise `InputError` if the mechanism, the level of aid or a bot does not suit the market."""
-    rules = treatment.rules(0)
-    terms(market, rules)
+    public = terms(market, treatment.rules(0))
     if treatment.aid in ("values", "profits") and not market.items.small:
         raise InputError("this market has too many bundles to list; use the aid marked or proxy")
     for name, strategy in strategies_in(market).items():
         try:
-            Bot(strategy, seat_in(market, name, rules)).reported  # noqa: B018
+            Bot(strategy, seat_in(market, name, public)).reported  # noqa: B018
         except StrategyError as error:
             raise InputError(str(error)) from None

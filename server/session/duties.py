@@ -56,7 +56,7 @@ def next_for_cohort(session: Session, cohort: Cohort) -> tuple[float, Entry] | N
 def new_bot(table: Table, seat: str) -> Bot:
     """The market's own bot for the seat, or a sincere stand-in for a person."""
     strategy = load_strategy(table.market.strategies.get(seat, "sincere"))
-    return Bot(strategy, seat_in(table.market, seat, table.auction.terms.rules))
+    return Bot(strategy, seat_in(table.market, seat, table.auction.terms))
 
 
 def bot_bids(table: Table, bot: Bot) -> Iterator[BidPlaced]:

@@ -101,6 +101,7 @@ def _seated(session: Session, table: Table, seat: str) -> wire.Seated:
         seller=market.spec.seller,
         mechanism=treatment.mechanism,
         max_price=market.max_price,
+        start_prices=terms.start,
         seed=seat_seed(terms.rules.seed, seat),
         aid=treatment.aid,
         labelled=treatment.labelled,
