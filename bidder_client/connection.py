@@ -48,7 +48,7 @@ class Connection:
         """While the link is down this does nothing: the server asks again when it is back."""
         if self._socket:
             with contextlib.suppress(ConnectionClosed):
-                await self._socket.send(request.model_dump_json())
+                await self._socket.send(request.to_json())
 
     async def events(self) -> AsyncGenerator[Message | Lost]:
         """Raises `Refused` when trying again cannot help, and `InputError` with no server."""
@@ -57,7 +57,7 @@ class Connection:
             cause: object = "it closed the connection"
             try:
                 async with self._open() as socket:
-                    await socket.send(Hello(protocol=PROTOCOL, code=self.code).model_dump_json())
+                    await socket.send(Hello(protocol=PROTOCOL, code=self.code).to_json())
                     async for text in socket:
                         if (message := read_message(text)) is None:
                             continue

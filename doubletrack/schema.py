@@ -1,7 +1,7 @@
 """Shared ground for everything that is read from a file or a socket."""
 
 import unicodedata
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -15,6 +15,10 @@ class Model(BaseModel):
     """Immutable, and intolerant of unknown keys, so that a misspelling is never skipped."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    omits_nulls: ClassVar[bool] = False
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_none=self.omits_nulls)
 
 
 def printable(text: str) -> str:

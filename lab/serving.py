@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import json
 import signal
 import socket
@@ -33,6 +34,9 @@ class Serving:
 
 async def serve(setup: Setup, journal: Path, options: Serving) -> None:
     stop_on_sigterm()
+    # A full garbage collection stalls every group, and there is little for one to find.
+    gc.set_threshold(2_000, 5, 2_000)
+    sys.setswitchinterval(0.001)  # The journal's thread should not wait long behind other work.
     async with contextlib.AsyncExitStack() as stack:
         hosted = await stack.enter_async_context(host(setup, journal, options.address))
         web_port = options.web_port

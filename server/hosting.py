@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import importlib
 import logging
 import socket
 import ssl
@@ -24,6 +25,7 @@ from server.live.link import MAX_MESSAGE_BYTES
 from server.live.reception import Reception
 from server.session.entries import Created, Opened
 from server.session.state import Session
+from strategies.threads import start_thread
 
 USUAL_PORT = 8765
 _REFRESH_SECONDS = 0.5
@@ -82,6 +84,9 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
         auctioneer.enter(Opened(port=port, pace=setup.plan.timing.pace))
         if not session.plan.is_experiment and session.schedule is None:
             auctioneer.start()
+        if any(each.needs_solver for each in session.plan.treatments):
+            # Half a second of importing is better spent now than while a group waits.
+            start_thread(lambda: importlib.import_module("scipy.optimize"))
         # The codes are told only once they are safe.
         await auctioneer.recorder.settled()
         door, refreshing = Door(session.plan), asyncio.create_task(_refresh(auctioneer))

@@ -16,6 +16,7 @@ from server.session.state import Change, Session
 
 VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"DTRK")
+_ROWS_A_STATEMENT = 1_000
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -156,17 +157,15 @@ class Writer:
             raise JournalError(f"{path}: cannot be written to: {error}") from None
 
     def append(self, rows: Sequence[Row]) -> None:
-        """All or nothing. It is safe to repeat after an error that left the outcome in doubt."""
-        try:
-            self._db.execute("BEGIN IMMEDIATE")
-            self._db.executemany(
-                "INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?, ?)",
-                [(*row, zlib.crc32(row[3].encode())) for row in rows],
+        """Safe to repeat after an error that left the outcome in doubt."""
+        # One statement, because a thread waits its turn for the interpreter after each.
+        for start in range(0, len(rows), _ROWS_A_STATEMENT):
+            part = rows[start : start + _ROWS_A_STATEMENT]
+            places = ", ".join(["(?, ?, ?, ?, ?)"] * len(part))
+            self._db.execute(
+                f"INSERT OR REPLACE INTO entries VALUES {places}",
+                [cell for row in part for cell in (*row, zlib.crc32(row[3].encode()))],
             )
-            self._db.execute("COMMIT")
-        finally:
-            if self._db.in_transaction:
-                self._db.execute("ROLLBACK")
 
     def close(self) -> None:
         self._db.close()

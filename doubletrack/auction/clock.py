@@ -90,6 +90,13 @@ class Clock:
             )
 
     def _long_step(self, move: Move, proxies: Sequence[Proxy], most: int) -> int:
+        # One tie that the move breaks is enough to rule out a long step, and is quick to see.
+        if (
+            most > 1
+            and not self._terms.items.small
+            and not all(b.level(move) for b in self.demand.bids)
+        ):
+            return 1
         for proxy in (*proxies, self._terms.seller):
             if most == 1:
                 break

@@ -67,6 +67,11 @@ class ListBid(Bid):
             return bundle in self._members
         return any(all(map(eq, bundle, self._topped_up(base, bundle))) for base in self.bundles)
 
+    def least(self, weights: Sequence[int]) -> int:
+        if self.extras:
+            return super().least(weights)
+        return min([dot(weights, bundle) for bundle in self.bundles])
+
     def _topped_up(self, base: Bundle, towards: Bundle) -> Bundle:
         counts = list(base)
         for item, supply in self.extras:
@@ -107,6 +112,19 @@ class NetworkBid(Bid):
                 arc = arc._replace(low=units, high=units)
             pinned.append(arc)
         return not any(unplaced) and cheapest(pinned, [0] * len(pinned)) is not None
+
+    def level(self, weights: Sequence[int]) -> bool:
+        # The usual case needs no flows: shifting the hub's potential cancels every free arc's cost.
+        shifts = set()
+        for tail, head, low, high, item in self.arcs:
+            weight = 0 if item is None else weights[item]
+            if low == high or HUB not in (tail, head):
+                continue
+            if tail != head:
+                shifts.add(weight if tail == HUB else -weight)
+            elif weight:
+                return False
+        return len(shifts) <= 1 or super().level(weights)
 
     def cheapest(self, weights: Sequence[int]) -> Bundle:
         counts = [0] * len(weights)

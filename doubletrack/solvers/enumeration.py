@@ -55,10 +55,10 @@ def allocate(bids: Sequence[Bid], supply: Bundle) -> list[Bundle] | None:
     """One bundle from each bid, adding up to the supply. The last bid gets as little as it can."""
     # For each remainder that the bids so far can leave, one choice that leaves it.
     choices: dict[Bundle, list[Bundle]] = {supply: []}
-    for bid in bids[:-1]:
+    for bundles in map(listed, bids[:-1]):
         earlier, choices = choices, {}
         for left, chosen in earlier.items():
-            for bundle in listed(bid):
+            for bundle in bundles:
                 rest = tuple(map(sub, left, bundle))
                 if rest not in choices and min(rest) >= 0:
                     choices[rest] = [*chosen, bundle]

@@ -79,11 +79,14 @@ class Paths:
         else:
             assert isinstance(bid, ListBid)
             takes, links = self._exchange_edges(bidder, bid, choice or bid.bundles[0])
-        if bidder in self._bids:
-            for edge in (*self._takes[bidder].values(), *self._links[bidder]):
-                self._graph.remove(edge)
+        old = {*self._takes.get(bidder, {}).values(), *self._links.get(bidder, ())}
         for edge in (*takes.values(), *links):
-            self._graph.add(edge)
+            if edge in old:
+                old.remove(edge)
+            else:
+                self._graph.add(edge)
+        for edge in old:
+            self._graph.remove(edge)
         self._bids[bidder], self._takes[bidder], self._links[bidder] = bid, takes, links
 
     def _take(self, item: int, node: Node, low: int, high: int) -> Edge:
@@ -94,10 +97,17 @@ class Paths:
     def _network_edges(self, bidder: int, bid: NetworkBid) -> tuple[dict[int, Edge], list[Edge]]:
         takes, links = {}, []
         ways = _orientation(bid.linked, self._signs) if bid.linked else {}
-        for tail, head, low, high, item in bid.arcs:
+        known, edges = self._bids.get(bidder), self._takes.get(bidder, {})
+        # An arc that has not changed keeps its edge, and so its flow.
+        unchanged = set(known.arcs) if isinstance(known, NetworkBid) else ()
+        for arc in bid.arcs:
+            tail, head, low, high, item = arc
             node = tail or head
             if item is not None:
-                takes[item] = self._take(item, node and (bidder, node), low, high)
+                kept = arc in unchanged
+                takes[item] = (
+                    edges[item] if kept else self._take(item, node and (bidder, node), low, high)
+                )
             elif tail != head:
                 ends = [end and (bidder, end) for end in (tail, head)][:: ways.get(node, 1)]
                 links.append(Edge(ends[0], ends[1], low, high))

@@ -36,6 +36,7 @@ class Valuation(ABC):
         self.spec = spec
         self.items = items
         self._offers = _read_offers(spec, items)
+        self._recent: dict[Prices, tuple[int, Bid]] = {}
 
     def __repr__(self) -> str:
         return f"Valuation({self.spec.model_dump(exclude_defaults=True)})"
@@ -134,10 +135,6 @@ class Valuation(ABC):
     @cached_property
     def _table(self) -> Table | None:
         return Table(self._all_values(), self.items.supply) if self.items.small else None
-
-    @cached_property
-    def _recent(self) -> dict[Prices, tuple[int, Bid]]:
-        return {}
 
     def _peak(self, prices: Prices) -> tuple[int, Bid]:
         # Markets often stand at the same prices, and then share one answer.

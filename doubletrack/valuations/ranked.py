@@ -4,10 +4,10 @@ Demand has the form of Eickhoff et al., section 2: items taken in full, and item
 margin with a count. Items that cost nothing may be added freely.
 """
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import zip_longest
-from operator import sub
 
 from doubletrack.bids.bid import Bid, NetworkBid
 from doubletrack.bids.circulation import HUB, Arc
@@ -16,6 +16,10 @@ from doubletrack.valuations.base import Limit, Offer, Valuation
 from doubletrack.valuations.spec import ValuationSpec
 
 _POOL_1, _POOL_2, _BALANCE, _FIRST_ITEM_NODE = 1, 2, 3, 4
+_FIRST_LOOK = 8
+
+Ranking = list[tuple[int, int]]
+"""(margin, item), best first. The margin is an item's value less its price."""
 
 
 class _Group:
@@ -36,34 +40,42 @@ class _Group:
             value += units * self.worth[item]
         return self.cap - room, value
 
-    def rank(self, margins: list[int]) -> tuple[list[int], list[int]]:
-        """The items by falling margin, and the margins of the best `cap` units."""
-        ranked = sorted(self.members, key=margins.__getitem__, reverse=True)
-        best: list[int] = []
-        for item in ranked:
-            if len(best) >= self.cap:
-                break
-            best += [margins[item]] * min(self.supply[item], self.cap - len(best))
-        return ranked, best
+    def rank(self, prices: Prices, useful: float = -math.inf) -> tuple[Ranking, list[int]]:
+        """The leading items by falling margin, and the margins of the best `cap` units.
+
+        In a long list, items worth too little to reach those margins, or `useful`, are skipped.
+        """
+        members, worth = self.members, self.worth
+        count = len(members) if len(members) <= 3 * _FIRST_LOOK else _FIRST_LOOK
+        while True:
+            ranked = sorted([(worth[i] - prices[i], i) for i in members[:count]], reverse=True)
+            best: list[int] = []
+            for margin, item in ranked:
+                if len(best) >= self.cap:
+                    break
+                best += [margin] * min(self.supply[item], self.cap - len(best))
+            bar = max(useful, best[-1]) if best and len(best) == self.cap else useful
+            if count >= len(members) or worth[members[count]] - min(prices) < bar:
+                return ranked, best
+            count *= 3
 
 
 class _Network:
     """Builds a compact bid. Each item gets one arc; a later choice replaces an earlier one."""
 
-    def __init__(self, margins: list[int], prices: Prices, supply: Bundle) -> None:
-        self._margins = margins
+    def __init__(self, prices: Prices, supply: Bundle) -> None:
         self._prices = prices
         self._supply = supply
-        self._takes = dict(_free_items(prices, supply))
+        self._takes = _free_items(prices, supply).copy()
         self._links: list[Arc] = []
 
-    def split(self, ranked: list[int], threshold: int | None) -> tuple[int, list[int]]:
+    def split(self, ranked: Ranking, threshold: int | None) -> tuple[int, list[int]]:
         """Take what beats the threshold. Return how many units that is, and the tied items."""
         taken, tied = 0, []
-        for item in ranked:
-            if threshold is None or self._margins[item] < threshold:
+        for margin, item in ranked:
+            if threshold is None or margin < threshold:
                 break
-            if self._margins[item] == threshold:
+            if margin == threshold:
                 tied.append(item)
             else:
                 taken += self._supply[item]
@@ -72,7 +84,7 @@ class _Network:
 
     def choose(self, tied: list[int], low: int, high: int, pool: int) -> None:
         """Any `low` to `high` units of the tied items, whatever else is chosen."""
-        total = sum(self._supply[item] for item in tied)
+        total = sum(map(self._supply.__getitem__, tied))
         if len(tied) == 1 or low == total or (low == 0 and high == total):
             for item in tied:
                 supply = self._supply[item]
@@ -132,11 +144,10 @@ class Additive(Valuation):
         return self._offers, [Limit(dict.fromkeys(range(len(self._offers)), 1), self._group.cap)]
 
     def _compact_peak(self, prices: Prices) -> tuple[int, Bid]:
-        margins = list(map(sub, self._worth, prices))
-        ranked, best = self._group.rank(margins)
+        ranked, best = self._group.rank(prices, useful=0)
         gainful = [margin for margin in best if margin > 0]
         low, high = len(gainful), len(gainful) + best.count(0)
-        network = _Network(margins, prices, self.items.supply)
+        network = _Network(prices, self.items.supply)
         taken, tied = network.split(ranked, best[high - 1] if high else None)
         network.choose(tied, low - taken, high - taken, _POOL_1)
         return sum(gainful), network.bid()
@@ -174,8 +185,7 @@ class Kits(Valuation):
 
     def _compact_peak(self, prices: Prices) -> tuple[int, Bid]:
         """The k-th best units of the two tracks make the k-th kit, which is decided alone."""
-        margins = list(map(sub, self._worth, prices))
-        (ranked_1, best_1), (ranked_2, best_2) = [group.rank(margins) for group in self._groups]
+        (ranked_1, best_1), (ranked_2, best_2) = [group.rank(prices) for group in self._groups]
         surplus = low_1 = high_1 = low_2 = high_2 = low_gap = high_gap = 0
         for a, b in zip_longest(best_1, best_2, fillvalue=-self.spec.bonus - 1):
             both = a + b + self.spec.bonus
@@ -188,7 +198,7 @@ class Kits(Valuation):
             low_gap += -1 if top == b else top not in (0, both)
             high_gap += 1 if top == a else -(top not in (0, both))
 
-        network = _Network(margins, prices, self.items.supply)
+        network = _Network(prices, self.items.supply)
         taken_1, tied_1 = network.split(ranked_1, best_1[high_1 - 1] if high_1 else None)
         taken_2, tied_2 = network.split(ranked_2, best_2[high_2 - 1] if high_2 else None)
         if (low_gap, high_gap) == (low_1 - high_2, high_1 - low_2):

@@ -1,9 +1,10 @@
 """Bids and value sheets as JSON, for the socket and the journal alike."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, model_validator
 
 from doubletrack.auction.machine import Answer
 from doubletrack.bids.bid import Bid, ListBid, NetworkBid
@@ -30,10 +31,6 @@ class WireBid(Model):
             raise ValueError("a bid has either 'bundles' or 'arcs'")
         return self
 
-    @model_serializer(mode="wrap")
-    def _without_the_other_form(self, usual: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return {key: value for key, value in usual(self).items() if value is not None}
-
     def bid(self, items: Items) -> Bid:
         if self.arcs is not None:
             return NetworkBid(tuple(Arc(*arc) for arc in self.arcs))
@@ -56,6 +53,13 @@ def _fields(bid: Bid) -> dict[str, Any]:
 
 
 def wire_bid(bid: Bid) -> WireBid:
+    # Short bids recur in every round and for every rival. Long ones would bloat a cache.
+    short = isinstance(bid, ListBid) and len(bid.bundles) * len(bid.bundles[0]) <= 256
+    return _short_wire_bid(bid) if short else WireBid(**_fields(bid))
+
+
+@lru_cache(maxsize=4096)
+def _short_wire_bid(bid: Bid) -> WireBid:
     return WireBid(**_fields(bid))
 
 
@@ -79,6 +83,8 @@ def by_market(bids: tuple[MarketBid, ...], items: Items) -> dict[str, Bid]:
 
 class WireAnswer(Model):
     """`bids` in a clock auction, `sheet` in a sealed one."""
+
+    omits_nulls: ClassVar[bool] = True
 
     bids: tuple[MarketBid, ...] = ()
     sheet: ValuationSpec | None = None

@@ -1,7 +1,7 @@
 """What the server sends. Clients skip unknown types and fields, which later versions may add."""
 
 from functools import cache
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
@@ -110,6 +110,7 @@ class Stall(Part):
 
 
 class Ask(Part):
+    omits_nulls: ClassVar[bool] = True
     type: Literal["ask"] = "ask"
     period: int
     round: int

@@ -19,11 +19,11 @@ _PAGE = """<!doctype html>
 <style>
 body {{ font: 15px/1.5 system-ui, sans-serif; color: #222 }}
 body {{ max-width: 76em; margin: 2em auto; padding: 0 1em }}
-table {{ border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100%; font-size: 13px }}
-th, td {{ padding: .3em .6em; text-align: right; border-bottom: 1px solid #ddd }}
-td {{ white-space: nowrap }} th {{ vertical-align: bottom; font-size: .85em }}
+table {{ border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }}
+th, td {{ font-size: 13px; padding: .3em .6em; text-align: right; border-bottom: 1px solid #ddd }}
+td {{ white-space: nowrap }} th {{ vertical-align: bottom }}
 :is(th, td):first-child {{ text-align: left }}
-div {{ overflow-x: auto }} img {{ max-width: 100%; font-size: 13px }} small {{ color: #555 }}
+div {{ overflow-x: auto }} img {{ max-width: 100% }} small {{ color: #555 }}
 </style>
 <h1>{name}</h1>
 <p>{overview}</p>

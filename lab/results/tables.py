@@ -141,7 +141,7 @@ class Results:
             if isinstance(bid, ListBid) and not bid.extras:
                 text = "|".join(items.key(bundle) or "nothing" for bundle in bid.bundles)
             else:
-                text = wire_bid(bid).model_dump_json()
+                text = wire_bid(bid).model_dump_json(exclude_none=True)
             verdict = judge(bid, values, table.position.prices[market]) if values else None
             judged = {"sincere": int(verdict.sincere), "regret": verdict.regret} if verdict else {}
             self._add("bids", common, judged, market=market, bid=text)

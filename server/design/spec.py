@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.rules import Audit, MechanismName, OnStall, Reveal, Rules
 from doubletrack.markets.generate import Draw
 from doubletrack.markets.spec import Price
@@ -63,6 +64,10 @@ class Treatment(Model):
     instructions: Prose | None = None
     """Markdown, or in a file the name of a .md file beside it."""
     quiz: tuple[QuizQuestion, ...] | None = None
+
+    @property
+    def needs_solver(self) -> bool:
+        return self.feedback or self.on_stall == "settle" or mechanism(self.mechanism).sealed
 
     def rules(self, seed: int) -> Rules:
         shared = {key: getattr(self, key) for key in Rules.model_fields if key != "seed"}

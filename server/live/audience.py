@@ -10,7 +10,7 @@ from server.session.cohort import Participant
 from server.session.state import Change, Session
 from server.session.table import Table
 
-_LINGERING_SECONDS = 0.5
+_LINGERING_SECONDS = 1
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Audience:
     def tell(self, link: Link | None, *messages: wire.Message) -> None:
         if link:
             for message in messages:
-                self._send(link, message.model_dump_json())
+                self._send(link, message.to_json())
 
     def dismiss(self, link: Link, *messages: wire.Message) -> None:
         self.tell(link, *messages)
@@ -127,7 +127,7 @@ class Audience:
             self._tell_state(self._session.people.values(), now)
             return
         for link in (*self.seats.values(), *self.watchers):
-            link.deliver(wire.State(paused=self.paused).model_dump_json())
+            link.deliver(wire.State(paused=self.paused).to_json())
 
     def refresh(self, now: float) -> None:
         """Twice a second: what changes too often to be sent on every change."""

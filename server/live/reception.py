@@ -43,7 +43,7 @@ class Reception:
                     else:
                         await self._serve_bidder(socket, link, self._session.people[name])
             except Refused as refusal:
-                link.deliver(_refusal(refusal).model_dump_json())
+                link.deliver(_refusal(refusal).to_json())
                 link.deliver(None)
                 # Reading on lets the close handshake through, past anything already sent.
                 async for _ in socket:
@@ -69,9 +69,9 @@ class Reception:
     def _welcome(self, link: Link, role: str, participant: str | None = None) -> None:
         fields = {"role": role, "session": self._session.plan.name, "participant": participant}
         welcome = wire.Welcome.model_validate({"protocol": requests.PROTOCOL} | fields)
-        link.deliver(welcome.model_dump_json())
+        link.deliver(welcome.to_json())
         if self._audience.trouble:
-            link.deliver(wire.State(paused=self._audience.paused).model_dump_json())
+            link.deliver(wire.State(paused=self._audience.paused).to_json())
 
     async def _serve_watcher(self, socket: ServerConnection, link: Link, host: bool) -> None:
         audience, clock = self._audience, self._auctioneer.clock

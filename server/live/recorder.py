@@ -36,7 +36,7 @@ class Recorder:
 
     def record(self, entry: Entry, clock: float) -> None:
         self._made += 1
-        self._rows.append((self._made, time.time(), clock, entry.model_dump_json()))
+        self._rows.append((self._made, time.time(), clock, entry.to_json()))
         if not self._busy:
             self._busy = True
             self._idle.clear()

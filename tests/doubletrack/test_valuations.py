@@ -2,8 +2,9 @@ from random import Random
 
 import pytest
 
-from doubletrack import InputError, Market
+from doubletrack import InputError, Market, generate
 from doubletrack.bids.checks import legal_bid
+from doubletrack.valuations import ranked
 from tests.support.markets import as_large, draw, draw_any_values, draw_values, known
 from tests.support.oracle import Oracle, dot
 
@@ -31,6 +32,8 @@ def test_values_and_demand_match_brute_force(form, values):
             assert valuation.surplus(prices) == oracle.surplus(table, prices)
             weights = [rng.randint(-3, 3) for _ in prices]
             assert bid.least(weights) == min(dot(weights, bundle) for bundle in expected)
+            weights = [rng.choice([0, 1, 1, -1]) for _ in prices]
+            assert bid.level(weights) == (len({dot(weights, bundle) for bundle in expected}) == 1)
             assert legal_bid(bid, valuation.items) == bid
 
 
@@ -54,3 +57,17 @@ def test_scaling_rounds_exactly():
 def test_replace_names_a_bad_field():
     with pytest.raises(InputError, match="cap"):
         known("lone_buyer").values["A"].replace(cap=-1)
+
+
+@pytest.mark.parametrize("kind", ["additive", "kits"])
+def test_skipping_items_of_little_worth_changes_no_demand(kind, monkeypatch):
+    for seed in range(60):
+        rng = Random(seed)
+        values = generate(seed, kind=kind, items=80, max_supply=2, max_cap=4).values["A"]
+        base = rng.choice([0, 10, 90])
+        prices = tuple(base + rng.randint(0, 12) for _ in range(80))
+        quick = values.demand(prices), values.surplus(prices)
+        with monkeypatch.context() as patch:
+            patch.setattr(ranked, "_FIRST_LOOK", 80)
+            thorough = values.replace()
+            assert (thorough.demand(prices), thorough.surplus(prices)) == quick

@@ -1,0 +1,47 @@
+"""How often a player who only presses Enter has to press it, with the default aid."""
+
+import statistics
+
+from bidder_client.desk.desk import Desk
+from bidder_client.seat import take_seat
+from doubletrack import Market, Outcome, generate
+from doubletrack.wire.messages import Seated
+from server.design.setup import for_markets
+from server.design.spec import Timing, Treatment
+from server.session import duties, entries, views
+from server.session.state import Session
+
+
+def enter_only(market: Market) -> tuple[int, Outcome]:
+    """Plays the first seat through the server's session and the player's desk, with no sockets."""
+    setup = for_markets([market], Treatment(name="spdt"), Timing())
+    session = Session(setup.plan)
+    session.apply(entries.Started(schedule=setup.schedule([], 0)), 0)
+    (table,), seat = session.tables.values(), market.bidders[0]
+    seated = views.screen(session, session.people[seat], 0)[0]
+    assert isinstance(seated, Seated)
+    desk, presses = Desk(seated, take_seat(seated, None)), 0
+    bots = {name: duties.new_bot(table, name) for name in market.bidders[1:]}
+    while not table.result:
+        bid = desk.receive(views.ask(table, seat, 0))
+        while desk.deciding:
+            presses, bid = presses + 1, desk.confirm()
+        if bid:
+            place = {"period": 1, "group": 1, "round": bid.round, "seat": seat}
+            session.apply(entries.BidPlaced(source=bid.by, bids=bid.bids, **place), 0)  # type: ignore[arg-type]
+        for name in list(table.waiting):
+            session.apply(next(duties.bot_bids(table, bots[name])), 0)
+        session.apply(table.work_out_round(), 0)
+    return presses, table.outcome()
+
+
+def main() -> None:
+    games = [enter_only(generate(seed)) for seed in range(100)]
+    presses = [count for count, _ in games]
+    rounds = statistics.median(outcome.rounds for _, outcome in games)
+    print(f"Presses: median {statistics.median(presses):g}, at most {max(presses)}")
+    print(f"Rounds: median {rounds:g}")
+
+
+if __name__ == "__main__":
+    main()

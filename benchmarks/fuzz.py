@@ -1,0 +1,193 @@
+"""Feeds mangled files and messages to our parsers. Only our own errors may come out.
+
+python -m benchmarks.fuzz [CASES [SEED]]
+"""
+
+import contextlib
+import io
+import json
+import sys
+import tempfile
+import tomllib
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from doubletrack import DoubletrackError, generate, load_market, run
+from doubletrack.auction.machine import Auction
+from doubletrack.auction.rules import Rules, terms
+from doubletrack.files.loading import SCENARIOS
+from doubletrack.strategy import answer_by
+from doubletrack.wire import requests
+from doubletrack.wire.bids import answer_fields
+from lab.spreadsheets import write_workbook
+from server.design.loading import EXPERIMENTS, load_design
+from strategies.catalogue import load_strategy
+
+_TABLE = """\
+bidder,kind,cap,oak,stool,oak+stool
+track,,,1,2,
+supply,,,2,1,
+north,pairs,,3,1,9
+south,additive,1,2,0,
+"""
+_BYTES = [
+    b"\0",
+    b"\xff\xfe",
+    b'"',
+    b",",
+    b";",
+    b"\n",
+    b"[",
+    b"{",
+    b"-",
+    b"+",
+    b"9" * 30,
+    b".5",
+    b"\x1b",
+]
+_VALUES: list[Any] = [
+    None,
+    True,
+    -1,
+    0,
+    1,
+    2,
+    1.5,
+    2**63,
+    1e400,
+    "",
+    "x",
+    "a1+",
+    "\x1b",
+    "\ud800",
+    [],
+    {},
+    [[]],
+    [0],
+]
+_STRATEGIES = [
+    "shade:0.5",
+    'pretend:{"values":{"a1":3},"cap":2}',
+    "repent:3,drop-out:2",
+    "ring:B+C,factor=0.5",
+]
+
+
+def mangled_bytes(raw: bytes, rng: Random) -> bytes:
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(raw) + 1)
+        other = rng.randrange(len(raw) + 1)
+        patch = rng.choice([b"", rng.randbytes(1), rng.choice(_BYTES), raw[other : other + 30]])
+        raw = raw[:at] + patch + raw[at + rng.choice([0, 1, 1, 10]) :]
+    return raw
+
+
+def mangled_data(data: Any, rng: Random) -> Any:
+    """The same structure with one part replaced, dropped or repeated."""
+    if not data or not isinstance(data, dict | list) or rng.random() < 0.08:
+        return rng.choice(_VALUES)
+    data = data.copy()
+    key = rng.choice(list(data) if isinstance(data, dict) else range(len(data)))
+    if (chance := rng.random()) < 0.1:
+        del data[key]
+    elif chance < 0.2 and isinstance(data, list):
+        data.append(data[key])
+    else:
+        data[key] = mangled_data(data[key], rng)
+    return data
+
+
+class Fuzzer:
+    def __init__(self, folder: Path, seed: int) -> None:
+        self._folder, self._rng = folder, Random(seed)
+        self._markets = [path.read_bytes() for path in sorted(SCENARIOS.glob("*.toml"))]
+        self._designs = [path.read_bytes() for path in sorted(EXPERIMENTS.glob("*.toml"))]
+        header, *rows = [line.split(",") for line in _TABLE.splitlines()]
+        write_workbook(folder / "sample.xlsx", {"market": (header, rows)})
+        self.targets: list[Callable[[], object]] = [
+            self.market, self.table, self.workbook, self.experiment, self.message, self.strategy
+        ]  # fmt: skip
+
+    def _file(self, name: str, raw: bytes) -> str:
+        (self._folder / name).write_bytes(raw)
+        return str(self._folder / name)
+
+    def _structured(self, samples: list[bytes]) -> str:
+        sample = self._rng.choice(samples)
+        if self._rng.random() < 0.3:
+            return self._file("case.toml", mangled_bytes(sample, self._rng))
+        data = mangled_data(tomllib.loads(sample.decode()), self._rng)
+        return self._file("case.json", json.dumps(data).encode())
+
+    def market(self) -> object:
+        return run(load_market(self._structured(self._markets)), round_cap=30)
+
+    def experiment(self) -> object:
+        return load_design(self._structured(self._designs))
+
+    def table(self) -> object:
+        raw = _TABLE.encode(self._rng.choice(["utf-8", "utf-8", "utf-16"]))
+        return load_market(self._file("case.csv", mangled_bytes(raw, self._rng)))
+
+    def workbook(self) -> object:
+        packed = io.BytesIO()
+        with (
+            zipfile.ZipFile(self._folder / "sample.xlsx") as sample,
+            zipfile.ZipFile(packed, "w") as case,
+        ):
+            victim = self._rng.choice([*sample.namelist(), *["xl/worksheets/sheet1.xml"] * 8])
+            for name in sample.namelist():
+                raw = sample.read(name)
+                case.writestr(name, mangled_bytes(raw, self._rng) if name == victim else raw)
+        return load_market(self._file("case.xlsx", packed.getvalue()))
+
+    def strategy(self) -> object:
+        raw = mangled_bytes(self._rng.choice(_STRATEGIES).encode(), self._rng)
+        return load_strategy(raw.decode(errors="replace"))
+
+    def message(self) -> object:
+        """A bid that gets through must also leave the auction able to close its round."""
+        rng = self._rng
+        market = generate(rng.randrange(9), items=rng.choice([3, 12]), bidders=2, kind="mixed")
+        rules = Rules(mechanism=rng.choice(["idt", "spdt", "vcg"]), audit="warn")
+        auction = Auction(terms(market, rules))
+        answers = {
+            name: answer_by(values, auction.questions(name))
+            for name, values in market.values.items()
+        }
+        text = requests.PlaceBid(
+            period=1, round=1, **answer_fields(answers["A"], market.items)
+        ).model_dump_json()
+        if rng.random() < 0.3:
+            request = requests.read_request(mangled_bytes(text.encode(), rng))
+        else:
+            request = requests.read_request(json.dumps(mangled_data(json.loads(text), rng)))
+        assert isinstance(request, requests.PlaceBid)
+        auction.submit("A", request.answer(market.items))
+        auction.submit("B", answers["B"])
+        return auction.close_round()
+
+
+def fuzz(folder: Path, cases: int, seed: int) -> Counter[tuple[str, str]]:
+    fuzzer, verdicts = Fuzzer(folder, seed), Counter[tuple[str, str]]()
+    with warnings.catch_warnings(action="ignore"):
+        for case in range(cases):
+            target, verdict = fuzzer.targets[case % len(fuzzer.targets)], "refused"
+            with contextlib.suppress(DoubletrackError):
+                target()
+                verdict = "taken"
+            verdicts[target.__name__, verdict] += 1
+    return verdicts
+
+
+if __name__ == "__main__":
+    given = [int(word) for word in sys.argv[1:]]
+    with tempfile.TemporaryDirectory() as temporary:
+        counts = fuzz(Path(temporary), *given, *[60_000, 0][len(given) :])
+    for (parser, result), count in sorted(counts.items()):
+        print(f"{parser}: {count} {result}")

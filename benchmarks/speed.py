@@ -1,0 +1,97 @@
+"""The mechanisms' speed against their baselines. CPU time; each answer is checked too."""
+
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import eye_array, kron, vstack
+
+from benchmarks import plain_spdt
+from doubletrack import Market, benchmark, generate, run
+
+T = TypeVar("T")
+SEEDS = range(5)
+FLOW: dict[str, Any] = {"kind": "additive", "max_supply": 5, "max_cap": 3, "max_value": 1_000}
+
+
+def timed(work: Callable[[], T]) -> tuple[float, T]:
+    began = time.process_time()
+    result = work()
+    return time.process_time() - began, result
+
+
+def small_spdt(seed: int) -> tuple[float, float]:
+    markets = [generate(100 * seed + n) for n in range(100)]
+    tables = [
+        [np.array(list(map(v.value, m.items.bundles()))) for v in (*m.values.values(), m.seller)]
+        for m in markets
+    ]
+    start = np.array([0, 0, 101, 101])
+    theirs, expected = timed(lambda: [plain_spdt.payoffs(each, start) for each in tables])
+    ours, outcomes = timed(lambda: [run(market) for market in markets])
+    assert [list(outcome.payoffs.values()) for outcome in outcomes] == expected
+    return ours / 100, theirs / 100
+
+
+def welfare_lp(market: Market) -> Callable[[], Any]:
+    """The transport problem, built in advance so that only the solve is timed."""
+    specs = [values.spec for values in market.values.values()]
+    worth = np.array([[spec.values[name] for name in market.items.names] for spec in specs])
+    bidders, items = worth.shape
+    rows = vstack(
+        [
+            kron(eye_array(bidders), np.ones((1, items))),
+            kron(np.ones((1, bidders)), eye_array(items)),
+        ]
+    )
+    bounds = np.array([spec.cap for spec in specs] + list(market.items.supply))
+    return partial(linprog, -worth.ravel(), A_ub=rows.tocsr(), b_ub=bounds, method="highs")
+
+
+def large_flow(seed: int) -> tuple[float, float]:
+    market = generate(seed, items=100, bidders=200, **FLOW)
+    theirs, solved = timed(welfare_lp(market))
+    ours, outcome = timed(lambda: run(market, "flow"))
+    assert outcome.welfare == round(-solved.fun)
+    return ours, theirs
+
+
+def large_spdt(seed: int) -> tuple[float, float]:
+    market = generate(seed, items=40, bidders=20)
+    theirs, best = timed(lambda: benchmark(market))
+    ours, outcome = timed(lambda: run(market))
+    assert outcome.payoffs == best.vcg_payoffs
+    return ours, theirs
+
+
+def millions(seed: int) -> tuple[float, float]:
+    def seconds(top: int) -> float:
+        markets = [generate(100 * seed + n, max_value=top) for n in range(100)]
+        return timed(lambda: [run(market) for market in markets])[0] / 100
+
+    return seconds(3_000_000), seconds(300)
+
+
+def main() -> None:
+    benchmark(generate(0))  # Imports scipy, so that no baseline pays for that.
+    for title, measure in (
+        ("SPDT 4 x 4 against plain numpy (target: at most 0.2)", small_spdt),
+        ("flow 100 x 200 against one LP (target: at most 10)", large_flow),
+        ("SPDT 40 x 20 against VCG by HiGHS (target: at most 20)", large_spdt),
+        ("SPDT 4 x 4, values to 3,000,000 against 300", millions),
+    ):
+        pairs = [measure(seed) for seed in SEEDS]
+        ratios = [ours / theirs for ours, theirs in pairs]
+        ours, theirs = (1_000 * statistics.median(each) for each in zip(*pairs, strict=True))
+        print(
+            f"{title}\n  {ours:.1f} ms against {theirs:.1f} ms: median ratio "
+            f"{statistics.median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}"
+        )
+
+
+if __name__ == "__main__":
+    main()
