@@ -28,7 +28,7 @@ def enter_only(market: Market) -> tuple[int, Outcome]:
             presses, bid = presses + 1, desk.confirm()
         if bid:
             place = {"period": 1, "group": 1, "round": bid.round, "seat": seat}
-            session.apply(entries.BidPlaced(source=bid.by, bids=bid.bids, **place), 0)  # type: ignore[arg-type]
+            session.apply(entries.BidPlaced(source=bid.by, bids=bid.bids, **place), 0)
         for name in list(table.waiting):
             session.apply(next(duties.bot_bids(table, bots[name])), 0)
         session.apply(table.work_out_round(), 0)

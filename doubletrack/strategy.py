@@ -97,14 +97,21 @@ class Bot:
         self.strategy = strategy
         self.seat = seat
         self.round = 1
+        self._reported: Valuation | None = None
 
     @property
     def consistent(self) -> bool:
         """Whether every bid comes from one valuation, which allows long steps."""
         return type(self.strategy).bid is Strategy.bid
 
-    @cached_property
+    @property
     def reported(self) -> Valuation:
+        # Not a cached_property: Python 3.11 locks that for all instances, so one hung bot would
+        # hang every other.
+        self._reported = self._reported or self._report()
+        return self._reported
+
+    def _report(self) -> Valuation:
         try:
             values = self.strategy.report(self.seat)
             if not isinstance(values, Valuation) or values.items != self.seat.items:

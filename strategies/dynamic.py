@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from operator import sub
+from random import Random
 from typing import Annotated
 
 from pydantic import Field
@@ -65,7 +66,8 @@ class DropTies(Strategy):
     """Names only one of its best bundles, as people tend to."""
 
     def bid(self, view: View) -> BidLike:
-        taste = [view.rng.randint(-9, 9) for _ in view.prices]
+        habit = Random(view.seat.seed)
+        taste = [habit.randint(-9, 9) for _ in view.prices]
         return [view.values.demand(view.prices).cheapest(taste)]
 
 

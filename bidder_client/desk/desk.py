@@ -48,12 +48,12 @@ class Desk:
         self.cards: list[Card] = []
         self.card = 0
         self.split = False
-        self.paths = {market: list(points) for market, points in seated.history.items()}
+        self.paths: dict[str, list[tuple[int, Prices]]] = {}
         self.deviations: dict[str, list[int]] = {}
         self.main_bundle = seat.items.nothing
-        self.stops = 0
         self._approved: set[Bundle] = set()
         self._warned: set[str] = set()
+        self.catch_up(seated)
 
     @property
     def deciding(self) -> bool:
@@ -63,6 +63,12 @@ class Desk:
     @property
     def market(self) -> str | None:
         return self.cards[self.card].markets[0] if self.cards else None
+
+    def catch_up(self, seated: wire.Seated) -> None:
+        """Add to the price paths any rounds that were played while this person was away."""
+        known = self.ask.round if self.ask else 0
+        for market, points in seated.history.items():
+            self.paths.setdefault(market, []).extend(each for each in points if each[0] > known)
 
     def receive(self, ask: wire.Ask) -> PlaceBid | None:
         """Take in a round's questions. Returns the bid to send if no decision is needed."""
@@ -79,7 +85,6 @@ class Desk:
         if ask.wanted != "nothing" and stop:
             self.stop = stop if self.running or stop in ("stall", "changed") else self.stop
             self.running = False
-            self.stops += 1
         self._deal_cards(where or (self.market if self.running else None), changed)
         if ask.wanted == "bids" and self.running:
             return self._send("proxy" if self.proxy else "standing")

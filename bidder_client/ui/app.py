@@ -110,10 +110,7 @@ class PlayerApp(Frame):
             self.auction.begin(self.desk)
             self.help_text = help_text(self.desk)
         else:
-            self.desk.paths = {market: list(path) for market, path in seated.history.items()}
-            if self.desk.ask:
-                for market, prices in self.desk.prices.items():
-                    self.desk.paths[market].append((self.desk.ask.round, prices))
+            self.desk.catch_up(seated)
         self.set_heading(" · ".join(filter(None, [seated.title, f"you are {seated.seat}"])))
 
     def show_result(self, ended: wire.Ended) -> None:

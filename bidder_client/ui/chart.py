@@ -44,11 +44,16 @@ def item_styles(app: App[None], items: Items) -> list[tuple[str, str]]:
 class Chart(PlotWidget, can_focus=False):
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id, allow_pan_and_zoom=False)
+        self._drawn: tuple[Sequence[Series], int, bool] = ((), 0, True)
+
+    def on_resize(self) -> None:
+        self.draw(*self._drawn)
 
     def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 4
 
     def draw(self, lines: Sequence[Series], last_round: int = 0, from_zero: bool = True) -> None:
+        self._drawn = lines, last_round, from_zero
         self.clear()
         lines = [line for line in lines if line.points]
         if not lines:

@@ -110,6 +110,8 @@ class Frame(App[None]):
         try:
             async with aclosing(connection.events()) as events:
                 async for event in events:
+                    if not self.is_running:
+                        return
                     if isinstance(event, Lost | wire.Welcome):
                         self.show_link(lost=isinstance(event, Lost))
                     if not isinstance(event, Lost):

@@ -44,7 +44,7 @@ class Questions(Vertical):
         options.clear_options().add_options(map(Content, question.choices))
         line.clear()
         options.display, line.display = bool(question.choices), not question.choices
-        (options if question.choices else line).focus()
+        self.screen.set_focus(options if question.choices else line)
 
 
 class BriefingPage(Vertical):
@@ -80,7 +80,8 @@ class BriefingPage(Vertical):
 
     def action_reread(self) -> None:
         self.query_one(Questions).display = False
-        self.query_one(VerticalScroll).focus()
+        # At once: `focus()` acts later, when the auction's page may already have the keys.
+        self.screen.set_focus(self.query_one(VerticalScroll))
         if self._briefing and self._briefing.ready:
             text = "Thank you. Waiting for the others to finish reading."
         elif self._open_question() is None:

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import locale
 import re
 import tomllib
 import warnings
@@ -61,6 +62,8 @@ def _encoding(raw: bytes) -> str:
         return "utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"
     if _decodes(raw, "utf-8"):
         return "utf-8"
+    if (own := locale.getencoding()) in _CODE_PAGES and _decodes(raw, own):
+        return own
     # Detection is unreliable on a few accents. Whole words of high bytes mean another alphabet.
     if _decodes(raw, "cp1252") and not re.search(rb"[\x80-\xff]{3}", raw):
         return "cp1252"

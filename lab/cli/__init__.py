@@ -29,6 +29,7 @@ def _app() -> App:
         help="Sun and Yang's double-track auction, live. Start with: doubletrack play",
         version=lambda: version("doubletrack"),
         default_parameter=Parameter(negative=(), show_env_var=False),
+        suppress_keyboard_interrupt=False,
         result_action="return_value",
     )
     for order, (title, commands) in enumerate(_COMMANDS.items()):

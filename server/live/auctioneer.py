@@ -87,6 +87,9 @@ class Auctioneer:
             log.error("Paused: the journal cannot be written (%s). Mend the disk to go on.", cause)
         else:
             log.warning("The journal can be written again. Play resumes.")
+        self.look_ahead_everywhere()
+
+    def look_ahead_everywhere(self) -> None:
         self._look_ahead(Change(list(self.session.tables.values()), self.session.cohorts))
 
     def _look_ahead(self, change: Change) -> None:

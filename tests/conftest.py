@@ -1,0 +1,36 @@
+import json
+import warnings
+
+import pytest
+
+from lab.cli import main
+from tests.support.markets import KNOWN
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder: (status, stdout, stderr)."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
+
+    def call(*arguments):
+        status = 0
+        try:
+            main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def market_file(tmp_path):
+    """Writes a market's data, or a known market, as JSON."""
+
+    def write(data):
+        path = tmp_path / f"{data if isinstance(data, str) else 'market'}.json"
+        path.write_text(json.dumps(KNOWN[data] if isinstance(data, str) else data))
+        return path
+
+    return write

@@ -1,0 +1,203 @@
+"""deviate and tournament."""
+
+import csv
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchmarks.processes import started
+from doubletrack import Market, generate, run
+from doubletrack.auction.rules import Rules
+from lab.intervals import Mean
+from lab.research.deviate import Search
+from strategies.catalogue import load_strategy
+from tests.support.markets import draw
+
+BOTS = """
+import time
+from doubletrack import Strategy
+
+class Half(Strategy):
+    def report(self, seat):
+        return seat.values.scaled(0.5)
+
+class Crash(Strategy):
+    def bid(self, view):
+        return super().bid(view) if view.round < 4 else {}["oops"]
+
+class Spin(Strategy):
+    def bid(self, view):
+        while view.round == 2:
+            pass
+        return super().bid(view)
+
+class Sleep(Strategy):
+    def report(self, seat):
+        time.sleep(1000)
+"""
+SMALL = ("--max-value", 20, "--json")
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "sincere", "gain"), [("flow", 0, 2), ("spdt", 2, 0), ("vcg", 2, 0)]
+)
+def test_deviate_finds_the_known_gain_and_its_best_can_be_rerun(
+    cli, market_file, mechanism, sincere, gain
+):
+    words = [
+        "deviate",
+        market_file("prices_are_not_vcg"),
+        "--bidder",
+        "B",
+        "--mechanism",
+        mechanism,
+    ]
+    found = json.loads(cli(*words, "--json")[1])
+    assert (found["sincere_payoff"], found["gain"], found["exhaustive"]) == (
+        sincere,
+        gain,
+        mechanism != "vcg",
+    )
+    assert found["tried"] >= 100
+    rerun = json.loads(cli(*shlex.split(found["rerun"])[1:], "--json")[1])
+    assert rerun["payoffs"]["B"] == found["best_payoff"] == sincere + gain
+
+
+def test_deviate_says_when_it_was_not_exhaustive(cli):
+    out = cli(
+        "deviate", "workers-and-machines", "--bidder", "forge", "--mechanism", "idt", "--tries", 100
+    )[1]
+    assert "not exhaustive" in out
+    assert "a gain of" in out
+
+
+def test_a_coalition_gains_where_no_member_can_alone(cli, market_file):
+    words = ["deviate", market_file("honest_losers"), "--json", "--bidder", "B"]
+    alone, together = (
+        json.loads(cli(*words, *more)[1])["gain"] for more in ([], ["--bidder", "C"])
+    )
+    assert (alone, together >= 2) == (0, True)
+
+
+def test_no_sequence_of_bids_gains_under_spdt_and_the_tree_beats_every_sampled_lie_under_idt():
+    gains = 0
+    for seed in range(25):
+        market = Market(draw(seed, most_items=2, top=3, least_bidders=2, starts=seed % 2))
+        spdt, idt = (Search(market, ["A"], Rules(mechanism=name)) for name in ("spdt", "idt"))
+        assert spdt._game_tree()
+        assert spdt.run(30).gain == 0
+        assert idt._game_tree()
+        best_in_tree = idt._best_payoff
+        assert idt.run(120).best_payoff == best_in_tree
+        gains += best_in_tree > run(market, "idt").payoffs["A"]
+    assert gains > 3
+
+
+def test_a_tournament_pairs_each_run_with_the_sincere_one(cli):
+    _, out, _ = cli(
+        "tournament",
+        "--strategy",
+        "shade:0.5",
+        "--markets",
+        12,
+        "--workers",
+        1,
+        "--out",
+        "t",
+        *SMALL,
+    )
+    with Path("t/runs.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["mechanism"] == "idt"]
+    for number, row in enumerate(rows):
+        market = generate(f"0/{number}", max_value=20)
+        lying, sincere = run(market, "idt", {"A": load_strategy("shade:0.5")}), run(market, "idt")
+        assert int(row["gain"]) == lying.payoffs["A"] - sincere.payoffs["A"]
+        assert int(row["harm"]) == sum(sincere.payoffs[n] - lying.payoffs[n] for n in "BCD")
+        assert float(row["efficiency"]) == pytest.approx(lying.welfare / sincere.welfare, abs=1e-6)
+    spdt, idt = json.loads(out)
+    assert idt["gain"] == pytest.approx(sum(int(row["gain"]) for row in rows) / 12, abs=1e-6)
+    assert (spdt["runs"], spdt["gained"]) == (12, 0)
+    assert Path("t/gains.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_interval_matches_the_textbook():
+    assert Mean([2, 4, 4, 4, 5, 5, 7, 9]).text(3) == "5.000 ±1.787"
+    assert (Mean([3]).text(), Mean().text()) == ("3.0", "–")
+
+
+def test_any_number_of_workers_and_an_interruption_give_the_same_table(cli):
+    words = ["tournament", "--strategy", "tremble", "shills", "ring", "--markets", 12, *SMALL]
+    one, two = (
+        cli(*words, "--workers", 1, "--out", "one"),
+        cli(*words, "--workers", 2, "--out", "two"),
+    )
+    assert one == two
+    whole = Path("one/runs.csv").read_bytes()
+    assert Path("two/runs.csv").read_bytes() == whole
+    # Cut in mid-line; and change an early figure, to show that saved runs are not played again.
+    kept = whole[: len(whole) // 2].replace(b"\n0,ring,spdt,", b"\n0,ring,spdt,100")
+    Path("two/runs.csv").write_bytes(kept)
+    assert cli(*words, "--workers", 1, "--out", "two")[0] == 0
+    assert Path("two/runs.csv").read_bytes() == kept + whole[len(whole) // 2 :]
+    assert "other settings" in cli(*words, "--seed", 1, "--out", "two")[2]
+
+
+def test_a_bot_that_raises_or_hangs_is_named_and_takes_nothing_else_down(cli):
+    Path("bots.py").write_text(BOTS)
+    names = [f"bots.py:{name}" for name in ("Crash", "Spin", "Sleep", "Half")]
+    status, out, err = cli(
+        "tournament",
+        "--strategy",
+        *names,
+        "--markets",
+        7,
+        "--hang-seconds",
+        1.5,
+        "--workers",
+        2,
+        *SMALL,
+    )
+    assert status == 0
+    assert "Crash in seat A, round 4: KeyError: 'oops'" in err
+    assert "Spin in seat A, round 2: no answer within 1.5 seconds" in err
+    assert "Sleep in seat A, round 1: no answer" in err
+    assert [row["runs"] for row in json.loads(out)] == [0] * 6 + [7, 7]
+
+
+@pytest.mark.parametrize("more", [[], ["--sockets"]])
+def test_run_reports_a_failing_bot(cli, more):
+    Path("bots.py").write_text(BOTS)
+    status, _, err = cli("run", "airport-slots", "--strategy", "tern=bots.py:Crash", *more)
+    assert (status, err) == (2, "error: Crash in seat tern, round 4: KeyError: 'oops'\n")
+
+
+def test_a_dask_cluster_gives_the_same_table_with_a_users_own_strategy(cli, tmp_path):
+    Path("bots.py").write_text(BOTS)
+    elsewhere, address = tmp_path / "elsewhere", tmp_path / "scheduler.json"
+    elsewhere.mkdir()
+    dask, shared = (
+        [sys.executable, "-m", "dask"],
+        ["--host", "127.0.0.1", "--scheduler-file", address, "--no-dashboard"],
+    )
+    shared += ["--dashboard-address", "127.0.0.1:0"]
+    quiet = {"cwd": elsewhere, "stderr": subprocess.DEVNULL}
+    worker = [*dask, "worker", *shared, "--nthreads", 1, "--no-nanny"]
+    with (
+        started([*dask, "scheduler", "--port", 0, *shared], **quiet),
+        started(worker, **quiet),
+        started(worker, **quiet),
+    ):
+        from distributed import Client
+
+        with Client(scheduler_file=str(address), timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            words = ["tournament", "--strategy", "bots.py:Half", "tremble", "--markets", 20, *SMALL]
+            remote = cli(*words, "--scheduler", client.scheduler.address, "--out", "remote")
+            busy = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert len(busy) == 2
+    assert all(busy.values())
+    assert remote[:2] == cli(*words, "--workers", 1, "--out", "local")[:2]

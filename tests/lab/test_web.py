@@ -1,0 +1,99 @@
+"""A seat in a real Chromium."""
+
+import asyncio
+import shutil
+
+import psutil
+import pytest
+from playwright.async_api import async_playwright
+from websockets.asyncio.client import connect
+from websockets.exceptions import InvalidStatus
+
+from lab.web.gateway import gateway
+from server.hosting import Address
+from tests.support.live import PATIENCE, hosting, market_setup, until
+from tests.support.markets import best, written
+
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+MARKET = written(
+    "oak", A=best(1, oak=9), B=best(1, oak=5) | {"strategy": "sincere"}, C=best(1, oak=2)
+)
+
+
+def seat_processes(url):
+    mine = psutil.Process().children(recursive=True)
+    return [p for p in mine if p.status() != "zombie" and p.cmdline()[-2:] == ["join", url]]
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH; .ci/run installs it")
+async def test_a_browser_takes_a_seat_reloads_and_bids(tmp_path):
+    async with (
+        hosting(market_setup(MARKET), tmp_path) as hosted,
+        gateway(hosted, Address(), 0, 1, None) as port,
+        async_playwright() as playwright,
+    ):
+        # The public name differs from the bind address, and no other name resolves.
+        rules = "--host-resolver-rules=MAP lab.test 127.0.0.1, MAP * ~NOTFOUND"
+        browser = await playwright.chromium.launch(
+            executable_path=CHROMIUM, args=[rules, "--no-proxy-server"]
+        )
+        page, other, address = (
+            await browser.new_page(),
+            await browser.new_page(),
+            f"http://lab.test:{port}/",
+        )
+        requested, frames = [], []
+        page.on("request", lambda request: requested.append(request.url))
+        page.on(
+            "websocket",
+            lambda ws: (requested.append(ws.url), ws.on("framereceived", frames.append)),
+        )
+
+        def shown(text):
+            return until(
+                lambda: text.encode() in b"".join(f for f in frames if isinstance(f, bytes))
+            )
+
+        async def enter_code(tab, code):
+            await tab.fill("#code", code, timeout=1_000 * PATIENCE)
+            await tab.press("#code", "Enter")
+
+        codes = hosted.session.plan.codes
+        await page.goto(address)
+        await enter_code(page, "WRONG")
+        await page.get_by_text("not one of this session's").wait_for()
+        assert seat_processes(hosted.url) == []
+        await enter_code(page, codes["A"].lower())
+        await shown("Your move")
+        frames.clear()
+        await page.reload()
+        await shown("you are A")
+        await shown("Your move")
+        await other.goto(address)
+        await enter_code(other, codes["C"])
+        await other.get_by_text("limit of 1 browser seats").wait_for()
+        assert len(seat_processes(hosted.url)) == 1
+        await page.bring_to_front()
+        await page.screenshot(path=tmp_path / "browser.png")
+        await page.keyboard.press("Enter")
+        await until(lambda: hosted.session.tables[1, 1].sources.get("A") == "person")
+        await browser.close()
+        await until(lambda: not seat_processes(hosted.url))
+    assert all(url.startswith((address, f"ws://lab.test:{port}/")) for url in requested)
+    assert not any(codes["A"].lower() in url.lower() for url in requested)
+
+
+async def test_another_sites_page_cannot_open_a_terminal(tmp_path):
+    async with (
+        hosting(market_setup(MARKET), tmp_path) as hosted,
+        gateway(hosted, Address(), 0, 1, "https://lab.example/x") as port,
+    ):
+        url = f"ws://127.0.0.1:{port}/terminal"
+        with pytest.raises(InvalidStatus, match="403"):
+            await connect(url, origin="https://elsewhere.example", proxy=None)
+        async with connect(url, origin="https://lab.example", proxy=None) as socket:
+            await socket.send(hosted.session.plan.host_code)
+            await asyncio.wait_for(socket.wait_closed(), PATIENCE)
+            assert socket.close_reason == "that code is not for a seat"
