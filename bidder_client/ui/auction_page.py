@@ -129,6 +129,8 @@ class AuctionPage(Vertical):
         path = desk.paths.get(desk.market or MAIN, [])
         clock = self.query_one("#clock")
         clock.border_title, clock.border_subtitle = "Prices", words.phase(desk)
+        clock.display = desk.seated.chat or not desk.mechanism.sealed
+        self.query_one(Chart).display = not desk.mechanism.sealed
         self.query_one(Chart).draw_prices(desk.items, path)
         now, before = (path[-1][1], path[-2:][0][1]) if path else ((), ())
         styles, items = item_styles(self.app, desk.items), desk.items

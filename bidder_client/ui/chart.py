@@ -42,15 +42,16 @@ def item_styles(app: App[None], items: Items) -> list[tuple[str, str]]:
 
 
 class Chart(PlotWidget, can_focus=False):
-    def __init__(self, id: str | None = None) -> None:
+    def __init__(self, id: str | None = None, round_labels: bool = True) -> None:
         super().__init__(id=id, allow_pan_and_zoom=False)
+        self._round_labels = round_labels
         self._drawn: tuple[Sequence[Series], int, bool] = ((), 0, True)
+
+    def on_mount(self) -> None:
+        self.margin_top, self.margin_bottom, self.margin_left = 0, int(self._round_labels), 4
 
     def on_resize(self) -> None:
         self.draw(*self._drawn)
-
-    def on_mount(self) -> None:
-        self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 4
 
     def draw(self, lines: Sequence[Series], last_round: int = 0, from_zero: bool = True) -> None:
         self._drawn = lines, last_round, from_zero
@@ -62,8 +63,10 @@ class Chart(PlotWidget, can_focus=False):
         low = min([*heights, *[0] * from_zero])
         high = max(low + 1, *heights, *[0] * from_zero)
         right = max(5, last_round, *(line.points[-1][0] for line in lines))
-        self.margin_bottom = int(self.size.height >= 10)
-        self.margin_left = max(len(str(low)), len(str(high))) + 1
+        # It only ever widens: the canvas must be laid out again each time.
+        if (labels := max(len(str(low)), len(str(high))) + 1) > self.margin_left:
+            self.margin_left = labels
+            self.call_after_refresh(self.refresh, layout=True)
         self.set_xlimits(0, right * 1.05)
         # A line on the frame itself would be hidden by it.
         spare = 0.01 * (high - low)

@@ -6,6 +6,7 @@ from contextlib import aclosing
 from pathlib import Path
 from typing import ClassVar
 
+from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -120,6 +121,10 @@ class Frame(App[None]):
                         return
         finally:
             sender.cancel()
+
+    def on_app_blur(self) -> None:
+        """Stay awake: a blurred app stops updating its keys, and in a browser it starts so."""
+        self.post_message(events.AppFocus())
 
     def get_key_display(self, binding: Binding) -> str:
         return "enter" if binding.key == "enter" else super().get_key_display(binding)

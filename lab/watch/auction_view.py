@@ -46,11 +46,11 @@ class AuctionView(Vertical, can_focus=True):
     def compose(self) -> ComposeResult:
         with Horizontal(id="markets"):
             for _ in range(_MOST_CHARTS):
-                yield Chart()
+                yield Chart(round_labels=False)
         yield Static(id="legend")
         with Horizontal(id="proof"):
-            yield Chart(id="lyapunov")
-            yield Chart(id="bills")
+            yield Chart(id="lyapunov", round_labels=False)
+            yield Chart(id="bills", round_labels=False)
         table = DataTable[Text](cursor_type="none", id="bids")
         table.can_focus = False
         yield table
@@ -135,7 +135,9 @@ class AuctionView(Vertical, can_focus=True):
             if chart.display and (now := recording.at(index, names[slot])):
                 name = names[slot]
                 state = " ✓" if now.cleared else " !" if now.trouble else ""
-                chart.border_title = Content(f"{'▸' * (name == selected)}{name}{state}")
+                chart.border_title = Content(
+                    f"{'▸' * (name == selected)}{name.replace('without', 'w/o', 1)}{state}"
+                )
                 chart.set_class(name == selected, "selected")
                 chart.draw_prices(items, recording.path(name, index), recording.frames[-1].round)
         now = recording.at(index, selected)

@@ -35,7 +35,7 @@ async def test_the_host_sees_the_proof_and_the_public_sees_no_values(tmp_path):
             "Lyapunov 90 → best welfare 90",
             "✓ sincere 33 33",
             "exactly the VCG payments",
-            "without west",
+            "w/o west ✓",
         ):
             await sees(host.app, text)
         await sees(public.app, "Cleared.")

@@ -70,6 +70,7 @@ async def test_a_browser_takes_a_seat_reloads_and_bids(tmp_path):
         frames.clear()
         await page.reload()
         await shown("you are A")
+        await shown("Send")
         await shown("Your move")
         await other.goto(address)
         await enter_code(other, codes["C"])
