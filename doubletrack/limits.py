@@ -11,7 +11,7 @@ MAX_FILE_BYTES = 16 * 2**20
 MAX_LISTED_BUNDLES = 4_096
 """Bundles in one bid that is a plain list."""
 
-MAX_NETWORK_ARCS = 5_000
+MAX_NETWORK_ARCS = 50_000
 """Arcs in one compact bid."""
 
 SMALL_MARKET = 1_024

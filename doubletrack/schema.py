@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from doubletrack.limits import MAX_NAME_LENGTH
 
-# Direction overrides can make one name display as another.
-_DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+# Direction overrides can make one name display as another. The last two break a workbook.
+_UNSAFE = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff")
 
 
 class Model(BaseModel):
@@ -25,9 +25,7 @@ def printable(text: str) -> str:
     """Return `text`, or refuse it if it could move a terminal's cursor or break a line."""
     if not text.isprintable():
         for char in text:
-            if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or (
-                char in _DIRECTION_CONTROLS
-            ):
+            if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or (char in _UNSAFE):
                 raise ValueError(f"control character U+{ord(char):04X} is not allowed")
     return text
 

@@ -39,7 +39,7 @@ class Simulation:
         self.market = market
         self.auction = Auction(terms(market, rules))
         self.bots = {
-            name: Bot(strategies.get(name) or Strategy(), seat_in(market, name, self.auction.terms))
+            name: Bot(strategies.get(name, Strategy()), seat_in(market, name, self.auction.terms))
             for name in market.bidders
         }
         self.thinking: Bot | None = None

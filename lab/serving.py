@@ -58,8 +58,20 @@ async def serve(setup: Setup, journal: Path, options: Serving) -> None:
                 "\nThe session is over. People can still see their last page; Ctrl-C stops.",
                 flush=True,
             )
-            await asyncio.Event().wait()
+            await _reprint_when_pay_changes(hosted)
         await _let_clients_hear(hosted)
+
+
+async def _reprint_when_pay_changes(hosted: Hosted) -> None:
+    """The host can still void a period, and someone can still arrive late."""
+    session = hosted.session
+    printed = session.plan.money and payments(session)
+    while True:
+        await asyncio.sleep(1)
+        if (now := session.plan.money and payments(session)) != printed:
+            printed = now
+            print("\nThe payments have changed:")
+            _print_results(hosted, as_json=False)
 
 
 def stop_on_sigterm() -> None:
@@ -114,6 +126,9 @@ def _announce(hosted: Hosted, journal: Path, options: Serving, web_port: int | N
         print(f"To print: {sheet}")
     if plan.is_experiment:
         print(f"Journal:  {journal}\nStart the session with s in the host's console.")
+    else:
+        print("Play waits for every seat. To fill one with a bot:")
+        print(f"          doubletrack bot {url} --code CODE")
     sys.stdout.flush()
 
 

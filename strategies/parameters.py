@@ -5,7 +5,7 @@ import json
 import re
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from doubletrack import InputError, Strategy
 from doubletrack.errors import suggestion
@@ -13,19 +13,30 @@ from doubletrack.errors import suggestion
 
 def construct(kind: type[Strategy], text: str) -> Strategy:
     """Call the class, with each parameter converted to the type that it is annotated with."""
-    signature = inspect.signature(kind, eval_str=True)
+    try:
+        signature = inspect.signature(kind, eval_str=True)
+    except NameError:  # An annotation that exists only for type checkers.
+        signature = inspect.signature(kind)
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
     positional, named = _parse(text.strip())
     for name in named:
-        if name not in signature.parameters:
+        if name not in signature.parameters and not takes_any:
             hint = suggestion(name, signature.parameters) if signature.parameters else "it has none"
             raise InputError(f"there is no parameter {name!r:.70}; {hint}")
     try:
-        given = signature.bind(*positional, **named).arguments
+        bound = signature.bind(*positional, **named)
     except TypeError as error:
         raise InputError(f"{error}; it takes ({', '.join(signature.parameters)})") from None
-    arguments = {name: _convert(signature.parameters[name], v) for name, v in given.items()}
+    for name, value in bound.arguments.items():
+        parameter = signature.parameters[name]
+        if parameter.kind is parameter.VAR_KEYWORD:
+            bound.arguments[name] = {key: _guess(each) for key, each in value.items()}
+        elif parameter.kind is parameter.VAR_POSITIONAL:
+            bound.arguments[name] = tuple(map(_guess, value))
+        else:
+            bound.arguments[name] = _convert(parameter, value)
     try:
-        return kind(**arguments)
+        return kind(*bound.args, **bound.kwargs)
     except InputError:
         raise
     except Exception as error:
@@ -59,14 +70,21 @@ def _split(text: str) -> list[str]:
     return [part.strip() for part in parts if part.strip()]
 
 
+def _guess(value: Any) -> Any:
+    try:
+        return json.loads(value)
+    except (ValueError, TypeError, RecursionError):
+        return value
+
+
 def _convert(parameter: inspect.Parameter, value: Any) -> Any:
-    if parameter.annotation is parameter.empty:
-        try:
-            return json.loads(value)
-        except (ValueError, TypeError):
-            return value
+    if parameter.annotation is parameter.empty or isinstance(parameter.annotation, str):
+        return _guess(value)
     try:
         adapter = TypeAdapter[Any](parameter.annotation)
+    except PydanticUserError:
+        return _guess(value)
+    try:
         if isinstance(value, str) and value.startswith(("{", "[")) and value.endswith(("}", "]")):
             try:
                 return adapter.validate_json(value)

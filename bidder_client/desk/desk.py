@@ -110,9 +110,13 @@ class Desk:
         following = marks == menu.best(old)
         # Someone who bids their best needs no asking about bundles that they have agreed to.
         news = not tier <= self._approved if following else tier != tier_before
-        if (following and not news) or (self.aid == "marked" and (news or self._stalled(market))):
+        losing = menu.loses(self.marks[market], prices) and not menu.loses(marks, old)
+        marked_anew = self.aid == "marked" and (news or self._stalled(market))
+        if marked_anew or (following and not news):
             self.marks[market] = best
-        return news or (not following and self._stalled(market))
+        elif news:
+            self.marks[market] = frozenset()
+        return news or (not following and (losing or self._stalled(market)))
 
     def _stalled(self, market: str) -> bool:
         return self.ask is not None and any(stall.market == market for stall in self.ask.stalls)

@@ -43,6 +43,9 @@ class Menu:
     def best(self, prices: Prices) -> frozenset[Bundle]:
         return frozenset(listed(self._values.demand(prices)))
 
+    def loses(self, marks: frozenset[Bundle], prices: Prices) -> bool:
+        return any(self._worth[bundle] < dot(prices, bundle) for bundle in marks)
+
     def carried(self, marks: frozenset[Bundle], old: Prices, new: Prices) -> frozenset[Bundle]:
         """The same rows at other prices, at which other items may be free."""
         if list(map(bool, old)) == list(map(bool, new)):

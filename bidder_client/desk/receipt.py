@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.words import market_name
-from doubletrack.items import dot
+from doubletrack.items import Bundle, dot
 from doubletrack.wire.messages import Ended
 
 
@@ -18,10 +18,24 @@ class Line(NamedTuple):
 def headline(desk: Desk, ended: Ended) -> str:
     if ended.status == "void":
         return f"The auction is void: {ended.reason}. Nothing is sold."
-    won = f"You win {desk.items.describe(ended.bundle)}."
+    needed = _needed(desk, ended)
+    free = sum(ended.bundle) - sum(needed)
+    extra = f", and {free} free item{'s' * (free > 1)} of no use to you" if free else ""
+    won = f"You win {desk.items.describe(needed)}{extra}."
     if ended.status == "settled":
         return f"{won} The auction stalled ({ended.reason}), so it was settled on the last bids."
     return won
+
+
+def _needed(desk: Desk, ended: Ended) -> Bundle:
+    """The bundle without the free, worthless items that nobody else wanted either."""
+    counts, values = list(ended.bundle), desk.seat.values
+    worth = values.value(ended.bundle)
+    for item, price in enumerate(ended.prices or ()):
+        if counts[item] and not price:
+            units, counts[item] = counts[item], 0
+            counts[item] = 0 if values.value(tuple(counts)) == worth else units
+    return tuple(counts)
 
 
 def profit(desk: Desk, ended: Ended) -> int:
@@ -37,22 +51,15 @@ def payment_lines(desk: Desk, ended: Ended) -> list[Line]:
     else:
         parts = [
             f"{name} {price}" if units == 1 else f"{name} {units}×{price}"
-            for name, units, price in zip(desk.items.names, ended.bundle, ended.prices, strict=True)
+            for name, units, price in zip(
+                desk.items.names, _needed(desk, ended), ended.prices, strict=True
+            )
             if units
         ]
         clock = dot(ended.prices, ended.bundle)
         lines.append(Line(f"Clock price: {' + '.join(parts) or 'nothing to buy'}", str(clock)))
         if desk.mechanism.rebates:
-            lines += [
-                Line(
-                    "Rebate: how much more all the items cost than they would without you",
-                    f"{-ended.price_gap:+}",
-                ),
-                Line(
-                    "        except what those prices take out of the others' profits",
-                    f"{ended.rivals_loss:+}",
-                ),
-            ]
+            lines += _rebate_lines(ended)
             if gap := ended.payment - (clock - ended.price_gap + ended.rivals_loss):
                 lines.append(Line("A settled bill stays between 0 and the clock price", f"{gap:+}"))
     return [
@@ -61,6 +68,19 @@ def payment_lines(desk: Desk, ended: Ended) -> list[Line]:
         Line("What you win is worth", str(desk.seat.values.value(ended.bundle))),
         Line("Your profit", str(profit(desk, ended)), strong=True),
     ]
+
+
+def _rebate_lines(ended: Ended) -> list[Line]:
+    gap, loss = ended.price_gap, ended.rivals_loss
+    lines = [Line("Rebate, so that you pay only what you cost the others", f"{loss - gap:+}")]
+    if gap or loss:
+        dearer = f"{abs(gap)} {'more' if gap >= 0 else 'less'}"
+        poorer = f"{abs(loss)} {'less' if loss >= 0 else 'more'}"
+        lines += [
+            Line(f"  With you here, all the items together cost {dearer},"),
+            Line(f"  and the others make {poorer} profit. The rebate is the difference."),
+        ]
+    return lines
 
 
 def comparison_lines(desk: Desk, ended: Ended, sincere_profit: int | None) -> list[Line]:
@@ -77,7 +97,9 @@ def comparison_lines(desk: Desk, ended: Ended, sincere_profit: int | None) -> li
         clock = dot(ended.prices, ended.bundle)
         lines.append(Line("At the clock prices alone you would have paid", str(clock)))
     if sincere_profit is not None:
-        lines.append(Line("Bidding sincerely against these bots earns", str(sincere_profit)))
+        lines.append(
+            Line("Bidding sincerely, with the bots playing as they did, earns", str(sincere_profit))
+        )
     return lines
 
 
@@ -115,8 +137,14 @@ def _spans(rounds: list[int]) -> str:
 
 
 def others(desk: Desk, ended: Ended) -> str:
-    return "  ·  ".join(
-        f"{name}: {desk.items.describe(bundle)}, pays {ended.payments[name]}"
-        for name, bundle in ended.bundles.items()
-        if name != desk.seat.name and (any(bundle) or ended.payments[name])
+    parts = []
+    for name, bundle in ended.bundles.items():
+        paid = ended.payments[name]
+        if name != desk.seat.name and (any(bundle) or paid):
+            won = desk.items.describe(bundle) if sum(bundle) <= 6 else f"{sum(bundle)} items"
+            parts.append(f"{name}: {won}, {'pays' if paid >= 0 else 'is paid'} {abs(paid)}")
+    odd = any(
+        paid < 0 or (paid and not any(ended.bundles[n])) for n, paid in ended.payments.items()
     )
+    why = " (Insincere bids can give even a loser a bill or a refund.)"
+    return "  ·  ".join(parts) + why * (odd and ended.status == "cleared")

@@ -72,8 +72,9 @@ def hint(desk: Desk, state: wire.State, refusal: str) -> str:
         waiting = f"Waiting for {', '.join(rivals[:6])}. " if rivals else ""
         if not desk.running:
             return waiting or "Your bid is in."
-        who = "your proxy" if desk.proxy else "your standing bid"
-        return f"{waiting}The clock is running on {who}. Any key takes control. {stall}"
+        who = "Your proxy" if desk.proxy else "Your standing bid"
+        running = "answers each round" if waiting else "keeps the clock running"
+        return f"{waiting}{stall or f'{who} {running}.'} Any key takes control."
     if desk.stop == "refused":
         return f"Refused: {refusal}. Change your bid, then press Enter."
     if desk.ask and desk.ask.flagged:
@@ -84,21 +85,27 @@ def hint(desk: Desk, state: wire.State, refusal: str) -> str:
 def _stall(desk: Desk) -> str:
     if not desk.ask or not desk.ask.stalls:
         return ""
-    market, trouble, left = (
-        getattr(desk.ask.stalls[0], f) for f in ("market", "trouble", "repeats_left")
+    stall = desk.ask.stalls[0]
+    place = market_name(stall.market)
+    what = "going round in circles" if stall.trouble == "cycle" else "stuck"
+    why = (
+        "Usually someone is leaving out ties."
+        if stall.trouble == "cycle"
+        else "The bids do not fit."
     )
-    what = "are going round in circles" if trouble == "cycle" else "are stuck"
-    why = "someone is leaving out ties" if trouble == "cycle" else "the bids do not fit together"
-    return (
-        f"Prices {what} in {'the ' * (market == MAIN or bool(absent_from(market)))}"
-        f"{market_name(market)}: {why}. Mark ALL that suit you equally, or it is called off "
-        f"after {left} more."
-    )
+    advice = "Mark ALL that suit you equally."
+    if desk.aid in ("marked", "proxy") and stall.market in desk.prices:
+        best = desk.bid_in(stall.market) == (desk.proxy or desk.seat.values).demand(
+            desk.prices[stall.market]
+        )
+        advice = "All your ties are marked now." if best else advice
+    limit = f"After {stall.repeats_left} more repeats, the auction fails."
+    return f"Prices are {what} ({place}). {why} {advice} {limit}"
 
 
 def _reason(desk: Desk) -> str:
     return {
-        "changed": "Stopped: your best choice has changed.",
+        "changed": "Stopped: prices have changed your choice.",
         "limit": "Stopped: a price has reached your limit.",
         "key": "You have control.",
     }.get(desk.stop, "")
@@ -119,10 +126,10 @@ def _what_to_do(desk: Desk) -> str:
     assert desk.menu and desk.market
     if not marks:
         return f"Mark what you would take: t marks a tier, Space one bundle. {enter}."
-    if desk.aid == "profits":
-        return f"t marks a tier, Space one bundle. {enter} and lets the clock run."
-    if marks != desk.menu.best(desk.prices[desk.market]):
-        return f"These marks are not your best (t on the top row puts that back). {enter}."
-    tied = len(desk.menu.cores(marks, desk.prices[desk.market])) > 1
+    prices = desk.prices[desk.market]
+    if marks != desk.menu.best(prices):
+        what = "could make a loss" if desk.menu.loses(marks, prices) else "are not your best"
+        return f"These marks {what} (t on the top row marks the best). {enter}."
+    tied = len(desk.menu.cores(marks, prices)) > 1
     best = "Bundles that tie for most profit are" if tied else "Your most profitable bundle is"
     return f"{best} marked. {enter} and lets the clock run."

@@ -176,6 +176,15 @@ class JoinApp(PlayerApp):
                     self.exit()
                 return
 
+    def show_link(self, lost: bool) -> None:
+        if self.is_web and lost:
+            # The browser's page rejoins by itself. This process would hold the seat as a ghost.
+            self.exit()
+        elif self.finished and lost:
+            self.workers.cancel_group(self, "socket")
+        else:
+            super().show_link(lost)
+
     def receive(self, message: wire.Message) -> None:
         if isinstance(message, wire.Welcome) and message.role != "bidder":
             raise Refused("forbidden", "that is the host's code; use it with: doubletrack watch")

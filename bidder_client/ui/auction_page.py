@@ -145,6 +145,8 @@ class AuctionPage(Vertical):
             for item, price in enumerate(now)
             if desk.menu
         ]
+        if not desk.menu and path:
+            lines = [Content("Lines end in their track: 1, 2")]
         self.query_one("#prices", Static).update(Content("\n").join(lines))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

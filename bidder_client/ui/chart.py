@@ -1,9 +1,8 @@
 """Line charts in the terminal. Each line ends in its own letter, so colour is never needed."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
-from string import ascii_lowercase
 from typing import NamedTuple
 
 from textual.app import App
@@ -13,7 +12,7 @@ from doubletrack import Items
 from doubletrack.items import Prices
 
 _MOST_POINTS = 200
-_NUMERALS = "123456789" + ascii_lowercase
+_NUMERALS = "1234567890"
 # The first three are warm, for track 1, and the last three cool, for track 2.
 _DARK = ("#ffaf5f", "#ff7f8f", "#e8d860", "#5fd7ff", "#af9fff", "#5fe0af")
 _LIGHT = ("#b85c00", "#c2183c", "#7a6a00", "#006f9e", "#5b3fd0", "#00794f")
@@ -30,10 +29,14 @@ def palette(app: App[None]) -> tuple[str, ...]:
 
 
 def item_styles(app: App[None], items: Items) -> list[tuple[str, str]]:
-    """A colour and a mark for each item: its initial if all are distinct, or else 1, 2, 3."""
+    """A colour and a mark for each item: its initial, or its number, or among many its track."""
     initials = [name[0] for name in items.names]
-    if len(set(initials)) < len(initials) or not all(c.isascii() and c.isalnum() for c in initials):
-        initials = [_NUMERALS[item % len(_NUMERALS)] for item in range(len(items))]
+    if not items.small:
+        initials = list(map(str, items.tracks))
+    elif len(set(initials)) < len(initials) or not all(
+        c.isascii() and c.isalnum() for c in initials
+    ):
+        initials = list(_NUMERALS[: len(items)])
     colours = palette(app)
     return [
         (colours[3 * (track - 1) + items.tracks[:item].count(track) % 3], initials[item])
@@ -81,13 +84,15 @@ class Chart(PlotWidget, can_focus=False):
             max(1, self.size.width - self.margin_left - 2),
             max(1, self.size.height - 2 - self.margin_bottom),
         )
-        taken = Counter[int]()
+        taken = defaultdict[int, list[str]](list)
         for points, colour, mark in lines:
-            if mark:
-                x, y = points[-1]
-                row = math.floor(rows * (y - low + spare) / (high - low + 2 * spare))
-                self.scatter([x - taken[row] * 1.05 * right / columns], [y], mark, f"bold {colour}")
-                taken[row] += 1
+            x, y = points[-1]
+            beside = taken[math.floor(rows * (y - low + spare) / (high - low + 2 * spare))]
+            if mark and mark not in beside:
+                self.scatter(
+                    [x - len(beside) * 1.05 * right / columns], [y], mark, f"bold {colour}"
+                )
+                beside.append(mark)
 
     def draw_prices(self, items: Items, path: Sequence[tuple[int, Prices]], last: int = 0) -> None:
         path = [*path[:: 1 + len(path) // _MOST_POINTS], *path[-1:]]

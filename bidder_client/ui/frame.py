@@ -117,7 +117,8 @@ class Frame(App[None]):
                         self.show_link(lost=isinstance(event, Lost))
                     if not isinstance(event, Lost):
                         self.receive(event)
-                    if isinstance(event, wire.Finished):
+                    # After an experiment's last page the host can still change what is paid.
+                    if isinstance(event, wire.Finished) and not event.text:
                         return
         finally:
             sender.cancel()

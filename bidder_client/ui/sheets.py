@@ -39,7 +39,7 @@ def value_sheet(desk: Desk) -> Sheet:
     purpose = (
         "This sheet is your sealed bid."
         if desk.mechanism.sealed
-        else "Bid as if my values were these."
+        else "In every market, bid as if my values were these."
     )
     intro = f"{purpose} Move with ↑ ↓ and type a number."
     return Sheet(intro, ("", "True value", "Bid as if"), fields, of_values=True)

@@ -45,8 +45,9 @@ class Clock:
         self.allocation: list[Bundle] | None = None
         self.failure: str | None = None
         self.trouble: Trouble | None = None
-        self.repeats = 0
-        self._turns: dict[tuple[Prices, int, Move | None], int] = {}
+        self.repeats = self.cycle_length = 0
+        self.without = without
+        self._turns: dict[tuple[Prices, int, Move | None], tuple[int, int]] = {}
         mechanism = terms.mechanism
         self.demand = Demand(terms.items, mechanism.signs(terms.items), by_paths=mechanism.by_paths)
 
@@ -80,13 +81,17 @@ class Clock:
     def _note_turn(self, move: Move | None) -> None:
         """Every cycle has a turn, and a long step skips none, so only turns are counted."""
         turn = (self.prices, self.way, move)
-        self.repeats = self._turns[turn] = self._turns.get(turn, -1) + 1
+        repeats, then = self._turns.get(turn, (-1, self.rounds))
+        self.repeats, self.cycle_length = repeats + 1, self.rounds - then
+        self._turns[turn] = self.repeats, self.rounds
         self.trouble = "frozen" if move is None else "cycle" if self.repeats else None
         if self.repeats >= self._terms.rules.patience:
+            named = [f"{n} {p}" for n, p in zip(self._terms.items.names, self.prices, strict=True)]
+            where = ", ".join(named[:8]) + ", …" * (len(named) > 8)
             self.failure = (
-                f"prices froze at {self.prices}: no move gains, yet no allocation fits the bids"
+                f"prices froze at {where}: no move gains, yet no allocation fits the bids"
                 if move is None
-                else f"prices went round in a cycle through {self.prices}"
+                else f"prices went round in a cycle through {where}"
             )
 
     def _long_step(self, move: Move, proxies: Sequence[Proxy], most: int) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN, Clock, Proxy, Trouble, market_without
+from doubletrack.auction.long_steps import run_alone
 from doubletrack.auction.outcome import Result, Status
 from doubletrack.auction.rules import Terms
 from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
@@ -59,15 +60,11 @@ class Auction:
         self.result: Result | None = None
         self.contradictions: dict[str, Contradiction] = {}
         """The latest that the audit found against each bidder."""
-        self.clocks = self._new_clocks()
+        absent = [] if terms.mechanism.sealed else [None, *terms.bidders * terms.mechanism.rebates]
+        self.clocks = {clock.name: clock for clock in (Clock(terms, name) for name in absent)}
         self._bids: dict[str, dict[str, Bid]] = {}
         self._sheets: dict[str, Valuation] = {}
         self._audits: dict[str, Consistency] = {}
-
-    def _new_clocks(self) -> dict[str, Clock]:
-        mechanism = self.terms.mechanism
-        absent = [] if mechanism.sealed else [None, *self.terms.bidders * mechanism.rebates]
-        return {clock.name: clock for clock in (Clock(self.terms, name) for name in absent)}
 
     def questions(self, bidder: str) -> dict[str, Prices]:
         """The prices in each market that wants a bid from this bidder in this round."""
@@ -89,10 +86,10 @@ class Auction:
     def waiting(self) -> list[str]:
         return [bidder for bidder in self.terms.bidders if self.awaits(bidder)]
 
-    def submit(self, bidder: str, answer: Answer, *, binding: bool = False) -> None:
+    def submit(self, bidder: str, answer: Answer, *, audited: bool = True) -> None:
         """Take a bidder's answer for this round, or raise `Refused` and change nothing.
 
-        A `binding` answer, such as a timeout's, is never refused by the audit.
+        An answer that the bidder did not choose, such as a timeout's, should not be `audited`.
         """
         if not self.awaits(bidder):
             if bidder in self._bids or bidder in self._sheets:
@@ -112,14 +109,14 @@ class Auction:
         distinct = {id(offer): offer for offer in answer.values()}
         legal = {key: legal_bid(offer, self.terms.items) for key, offer in distinct.items()}
         bids = {market: legal[id(answer[market])] for market in questions}
-        if self.terms.rules.audit != "off":
+        if audited and self.terms.rules.audit != "off":
             seen = [Observation(self.round, m, questions[m], bid) for m, bid in bids.items()]
-            self._audit(bidder, seen, binding)
+            self._audit(bidder, seen)
         self._bids[bidder] = bids
 
-    def _audit(self, bidder: str, seen: list[Observation], binding: bool) -> None:
+    def _audit(self, bidder: str, seen: list[Observation]) -> None:
         if found := self._audits.setdefault(bidder, Consistency()).admit(seen):
-            if self.terms.rules.audit == "refuse" and not binding:
+            if self.terms.rules.audit == "refuse":
                 raise Inconsistent(found)
             self.contradictions[bidder] = found
 
@@ -154,21 +151,18 @@ class Auction:
     def play_out(self, proxies: Mapping[str, Proxy]) -> None:
         """Run the whole auction in long steps. The result is exactly that of unit steps."""
         assert self.round == 1 and self.clocks, "long steps are for a clock auction's whole run"
-        self._run_clocks(proxies, self.terms.round_cap)
-        failed = [clock.rounds for clock in self.clocks.values() if clock.failure]
-        if failed and any(clock.rounds > min(failed) for clock in self.clocks.values()):
+        absent = [clock.without for clock in self.clocks.values()]
+        clocks = [run_alone(self.terms, name, proxies, self.terms.round_cap) for name in absent]
+        if failed := [clock.rounds for clock in clocks if clock.failure]:
             # A stall stops every market in the same round.
-            self.clocks = self._new_clocks()
-            self._run_clocks(proxies, min(failed))
-        self.round = max(clock.rounds for clock in self.clocks.values())
+            stop = min(failed)
+            clocks = [
+                c if c.rounds <= stop else run_alone(self.terms, c.without, proxies, stop)
+                for c in clocks
+            ]
+        self.clocks = {clock.name: clock for clock in clocks}
+        self.round = max(clock.rounds for clock in clocks)
         self.result = self._conclusion()
-
-    def _run_clocks(self, proxies: Mapping[str, Proxy], last_round: int) -> None:
-        for clock in self.clocks.values():
-            own = [proxies[bidder] for bidder in clock.bidders]
-            while clock.running and clock.rounds < last_round:
-                bids = [proxy.demand(clock.prices) for proxy in own]
-                clock.advance(bids, own, last_round - clock.rounds)
 
     def bill(self, bidder: str) -> Bill:
         """The bidder's rebate as it stands now."""

@@ -8,14 +8,13 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple, Protocol
 
-from doubletrack.items import Bundle, Move, Prices
+from doubletrack.items import Bundle, Move
 from doubletrack.solvers.demand import Demand
 from doubletrack.solvers.enumeration import listed
 from doubletrack.solvers.quasi_matching import QuasiMatching
 
 
 class Position(Protocol):
-    prices: Prices
     way: int
     """1 in the first phase, where δ is tried, and −1 in the second, where −δ is."""
     move: Move | None
@@ -87,7 +86,7 @@ def random_set(demand: Demand, at: Position) -> Step:
     if at.move and demand.best_move(1, _moving(at.move))[1] == at.move:
         return Step(1, at.move)
     _, move = demand.best_move(1)
-    rng = Random(f"excess-demand/{at.seed}/{at.prices}")
+    rng = Random(f"excess-demand/{at.seed}/{at.move}/{move}")
     items = sorted(_moving(move))
     rng.shuffle(items)
     for size in range(rng.randint(1, len(items) or 1), len(items)):

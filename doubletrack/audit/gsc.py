@@ -59,7 +59,8 @@ def _suspects(values: Valuation, signs: Move) -> Iterator[tuple[Bundle, int, int
     """Bundles and pairs of items at which a valuation of a structured kind may fail."""
     items, offers = values.items, values.program()[0]
     if values.spec.kind == "pairs":
-        yield from ((items.nothing, *offer.units) for offer in offers if len(offer.units) == 2)
+        pairs = [units for units, _ in offers if len(units) == 2]
+        yield from ((items.nothing, i, j) for i, j in pairs if signs[i] == signs[j])
     elif values.spec.kind == "kits":
         if 1 in items.tracks and 2 in items.tracks:
             yield items.nothing, items.tracks.index(1), items.tracks.index(2)

@@ -16,6 +16,7 @@ from doubletrack.valuations import ValuationSpec, valuation
 _OPTIONS = ("bidder", "kind", "cap", "bonus", "strategy")
 _ITEM_ROWS = ("track", "supply", "start_price")
 _SELLER = "seller"
+_TOTALS = ("total", "totals", "sum", "grand total", "average")
 
 
 def read_market_table(path: Path) -> Market:
@@ -103,6 +104,11 @@ class _Table:
                     continue
                 name, strategy = self.text(row, "bidder"), self.text(row, "strategy")
                 _refuse_near_miss(name, (*_ITEM_ROWS, _SELLER))
+                if key in _TOTALS or not any(row.cells[c] for c in self._goods.values()):
+                    raise InputError(
+                        f"{name!r:.70} looks like a total or a note, not a bidder; delete the row, "
+                        "or give it another name and at least one value, which may be 0"
+                    )
                 fields |= {"name": name, "strategy": strategy or None}
                 bidders.append(validate(BidderSpec, fields))
         return Market(data | {"items": specs, "bidders": bidders})

@@ -53,14 +53,26 @@ def best_move(
 
 def allocate(bids: Sequence[Bid], supply: Bundle) -> list[Bundle] | None:
     """One bundle from each bid, adding up to the supply. The last bid gets as little as it can."""
-    # For each remainder that the bids so far can leave, one choice that leaves it.
-    choices: dict[Bundle, list[Bundle]] = {supply: []}
-    for bundles in map(listed, bids[:-1]):
-        earlier, choices = choices, {}
-        for left, chosen in earlier.items():
-            for bundle in bundles:
-                rest = tuple(map(sub, left, bundle))
-                if rest not in choices and min(rest) >= 0:
-                    choices[rest] = [*chosen, bundle]
-    kept = min((bundle for bundle in listed(bids[-1]) if bundle in choices), key=sum, default=None)
-    return None if kept is None else [*choices[kept], kept]
+    # Depth first from the last bid, never trying the same remainder twice at one depth.
+    options = [sorted(listed(bids[-1]), key=sum), *map(listed, bids[:-1])]
+    tried: set[tuple[int, Bundle]] = set()
+    stack = [(supply, iter(options[0]))]
+    chosen: list[Bundle] = []
+    while stack:
+        left, untried = stack[-1]
+        if len(stack) == len(options):
+            if left in bids[len(stack) - 2]:
+                kept, *shares = (*chosen, left)
+                return [*shares, kept]
+            untried = iter(())
+        for bundle in untried:
+            rest = tuple(map(sub, left, bundle))
+            if min(rest) >= 0 and (len(stack), rest) not in tried:
+                tried.add((len(stack), rest))
+                chosen.append(bundle)
+                stack.append((rest, iter(options[len(stack)])))
+                break
+        else:
+            stack.pop()
+            del chosen[-1:]
+    return None

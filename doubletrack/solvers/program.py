@@ -63,13 +63,14 @@ class Program:
         ranges, bounds = np.array(self._ranges).reshape(-1, 2), np.array(self._bounds)
         integer = np.array(self._integer)
         # With GSC values the relaxation is already integral, and it is much the quicker.
+        # HiGHS's presolve has called feasible integer programs infeasible, so it is not used.
         for integrality in (np.zeros_like(integer), integer):
             result = milp(
                 costs,
                 constraints=LinearConstraint(matrix, ranges[:, 0], ranges[:, 1]),
                 bounds=Bounds(bounds[:, 0], bounds[:, 1]),
                 integrality=integrality,
-                options={"mip_rel_gap": 0},
+                options={"mip_rel_gap": 0, "presolve": False},
             )
             if result.status == 2:
                 return None

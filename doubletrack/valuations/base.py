@@ -53,11 +53,11 @@ class Valuation(ABC):
 
     def demand(self, prices: Prices) -> Bid:
         """The sincere bid D(p): every bundle that maximises value − cost."""
-        return self._peak(prices)[1]
+        return self._peak(tuple(prices))[1]
 
     def surplus(self, prices: Prices) -> int:
         """V(p) = max of value − cost."""
-        return self._peak(prices)[0]
+        return self._peak(tuple(prices))[0]
 
     def wanted(self) -> Bundle:
         """A smallest bundle that is worth as much as the whole supply."""

@@ -1,5 +1,6 @@
 """Commands that look for profitable lies."""
 
+import contextlib
 import shlex
 import sys
 from pathlib import Path
@@ -59,6 +60,8 @@ def deviate(
     print(f"The search was {'exhaustive' if found.exhaustive else 'not exhaustive'}.")
     for family in found.covered:
         print(f"It covered {family}.")
+    if found.held_back:
+        print("With so many rounds it tried few round-by-round lies; --tries allows more.")
     print(f"To rerun the best:\n  {shlex.join(words)}")
 
 
@@ -108,7 +111,8 @@ def tournament(
     for text, source in sources.items():
         if not text.isprintable():
             raise InputError(f"strategy {text!r}: write it on one line")
-        load_strategy(text, source)
+        with contextlib.redirect_stdout(sys.stderr):
+            load_strategy(text, source)
     names = [name for each in mechanisms or ("spdt", "idt") for name in each.split(",")]
     chosen = tuple(dict.fromkeys(validate(Rules, {"mechanism": name}).mechanism for name in names))
     for name in chosen:

@@ -20,7 +20,7 @@ from doubletrack import DoubletrackError, Outcome, load_market
 from doubletrack.files.loading import SCENARIOS, built_in
 from doubletrack.simulate import Simulation
 from doubletrack.wire.messages import Ended
-from lab.game.challenges import CHALLENGES
+from lab.game.challenges import CHALLENGES, challenge
 from lab.game.stages import Stage, free_play
 from lab.game.tutorial import first_lesson
 from lab.local import local_game, outcome_of
@@ -47,7 +47,10 @@ class MenuPage(Vertical):
         self._sections: dict[str, list[tuple[str, Callable[[], Stage]]]] = {
             "Learn": [("Tutorial (three minutes)", first_lesson)],
             "Free play": [(m.name, partial(free_play, m, mechanism)) for m in scenarios],
-            "Challenges": [(f"{c.title} (par {c.par})", c.stage) for c in CHALLENGES],
+            "Challenges": [
+                (f"{c.title} (par {c.par})", partial(challenge, n))
+                for n, c in enumerate(CHALLENGES)
+            ],
         }
         self.stages = dict(entry for entries in self._sections.values() for entry in entries)
 
@@ -68,6 +71,7 @@ class GameApp(PlayerApp):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "begin", "Begin"),
         Binding("n", "next", "Next game"),
+        Binding("r", "retry", "Retry"),
         Binding("m", "menu", "Menu"),
         Binding("escape", "menu", show=False),
     ]
@@ -93,6 +97,7 @@ class GameApp(PlayerApp):
         return {
             "begin": self._introducing,
             "next": self.page == "result",
+            "retry": self.page == "result",
             "menu": self.page in ("result", "message"),
         }.get(action, True)
 
@@ -111,6 +116,9 @@ class GameApp(PlayerApp):
     def action_next(self) -> None:
         assert self._stage
         self._open(self._stage.then() if self._stage.then else self._stage)
+
+    def action_retry(self) -> None:
+        self.action_begin()
 
     def _open(self, stage: Stage) -> None:
         self._stage = stage

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from doubletrack import Market, Outcome
-from lab.game.stages import Stage
-from lab.game.tutorial import YOU
+from lab.game.stages import YOU, Stage
 
 
 @dataclass(frozen=True)
@@ -23,15 +22,22 @@ class Challenge:
     """Said when it is not."""
     bots: dict[str, str] = field(default_factory=dict)
 
-    def stage(self) -> Stage:
+    def stage(self, then: Callable[[], Stage]) -> Stage:
         def judge(outcome: Outcome, sincere: Outcome) -> str:
             score = self.score(outcome, sincere)
-            verdict = f"✓ {self.why}" if score >= self.par else f"✗ {self.tip} Press n to retry."
+            verdict = f"✓ {self.why}" if score >= self.par else f"✗ {self.tip} Press r to retry."
             return f"Score {score}, par {self.par}. {verdict}"
 
         intro = f"{self.goal}\n\nPar is {self.par}."
         return Stage(
-            self.title, self.market, self.mechanism, YOU, intro, judge=judge, bots=self.bots
+            self.title,
+            self.market,
+            self.mechanism,
+            YOU,
+            intro,
+            judge=judge,
+            bots=self.bots,
+            then=then,
         )
 
 
@@ -120,13 +126,17 @@ CHALLENGES = (
         _SET,
         "spdt",
         "You value the table at 8, and your friend owl the chair at 8. Fox would pay 24 for the "
-        "two, so honestly you both lose. Owl has agreed to pretend that the chair is worth 20. "
-        "Your score is your two profits together. Press v to set false values.",
+        "two, so if you were both honest you would both lose. But owl will pretend that the chair "
+        "is worth 20. Your score is your two profits together. Press v to set false values.",
         lambda outcome, sincere: _profit(outcome, YOU, "owl"),
         12,
-        "Each of you pays only what fox loses given the other's claim, and that is almost "
-        "nothing. No one can cheat alone, but two can.",
+        "Each pays only what fox's 24 exceeds the other's claim by: you 4, and owl nothing. "
+        "No one can cheat alone, but two can.",
         "Owl's bill falls as your claim rises. Try claiming 24 or more for the table.",
         {"owl": 'pretend:{"values": {"chair": 20}}'},
     ),
 )
+
+
+def challenge(number: int) -> Stage:
+    return CHALLENGES[number].stage(then=lambda: challenge((number + 1) % len(CHALLENGES)))

@@ -7,6 +7,7 @@ from random import Random
 from bidder_client.desk.desk import Desk
 from doubletrack import Market, Outcome
 
+YOU = "hare"
 Judge = Callable[[Outcome, Outcome], str]
 """From the outcome, and the outcome had the player been sincere, to a verdict."""
 
@@ -24,7 +25,7 @@ class Stage:
     bots: Mapping[str, str] = field(default_factory=dict)
     """Strategies that replace the market's own."""
     then: "Callable[[], Stage] | None" = None
-    """What n plays next. Without it, the same again."""
+    """What n plays next. Without it, the same again; r always does that."""
 
     def strategies(self) -> dict[str, str]:
         chosen = {**self.market.strategies, **self.bots}

@@ -3,9 +3,9 @@
 from bidder_client.desk.desk import Desk
 from doubletrack import Market, Outcome
 from doubletrack.auction.clock import absent_from
-from lab.game.stages import Stage
+from lab.game.challenges import challenge
+from lab.game.stages import YOU, Stage
 
-YOU = "hare"
 _PACE = 0.45
 
 
@@ -31,7 +31,7 @@ def first_lesson() -> Stage:
                 "Profit = worth − cost. Oak makes you the most, so it is marked (●). "
                 "Press Enter to bid for it."
             )
-        if desk.stop == "changed":
+        if desk.stop == "changed" and desk.marks["main"] >= {(1, 0), (0, 1)}:
             return (
                 "The clock stopped: pine now makes you as much as oak (=). Both are marked, "
                 "meaning 'either will do'. Ties are how the auction ends. Press Enter."
@@ -106,7 +106,7 @@ def third_lesson() -> Stage:
     def judge(outcome: Outcome, sincere: Outcome) -> str:
         return (
             "Without you, fox (10) and owl (3) would have had the chairs: sincere bids pay exactly "
-            "that 13, the VCG payment. Think you can do better? Press m and try a challenge."
+            "that 13, the VCG payment. Think you can do better? Press n for a challenge."
         )
 
     intro = (
@@ -114,4 +114,6 @@ def third_lesson() -> Stage:
         "bidder. Nothing is sold there.\n\nIt shows what the others would have had without you. "
         "You then get a rebate, so that you pay only what you cost them."
     )
-    return Stage(market.name, market, "spdt", YOU, intro, coach, judge, _PACE)
+    return Stage(
+        market.name, market, "spdt", YOU, intro, coach, judge, _PACE, then=lambda: challenge(0)
+    )

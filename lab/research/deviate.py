@@ -26,6 +26,7 @@ _PRESETS = (
     *("hide-complements", "inflate:1.25", "inflate:2", "adapt", "drop-ties"),
 )
 _MOST_FALSE_VALUATIONS = 2_000
+_ROUNDS_A_TRY, _LEAST_TRIES = 100, 100
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Finding:
     """No strategy at all that ends the auction earns more."""
     covered: tuple[str, ...]
     """What was tried in full."""
+    held_back: bool
+    """The auction has so many rounds that few round-by-round lies were tried, or none."""
 
 
 class Search:
@@ -49,7 +52,8 @@ class Search:
         self._best = dict.fromkeys(members, "sincere")
         self._sincere = self._simulation(self._best)
         outcome = self._sincere.finish()
-        self._rounds = outcome.rounds
+        self._rounds, self._held_back = outcome.rounds, False
+        self._rounds_left = _ROUNDS_A_TRY * _LEAST_TRIES
         self._best_payoff = self._sincere_payoff = sum(outcome.payoffs[n] or 0 for n in members)
         self._claims = {name: _claim_of(market.values_of(name)) for name in members}
         self._claims_payoff = self._sincere_payoff
@@ -59,11 +63,18 @@ class Search:
         return Simulation(self._market, self._rules, strategies_in(self._market) | chosen)
 
     def _try(self, profile: Profile) -> int | None:
-        """None for a deviation that has been tried before."""
+        """None for a deviation that has been tried before, or would take too long."""
         if (key := repr(profile)) in self._seen:
             return None
+        simulation = self._simulation(profile)
+        if not all(simulation.bots[name].consistent for name in profile):
+            # Such a lie rules out long steps, so it costs every round.
+            if self._rounds > self._rounds_left:
+                self._held_back = True
+                return None
+            self._rounds_left -= self._rounds
         self._seen.add(key)
-        payoffs = self._simulation(profile).finish().payoffs
+        payoffs = simulation.finish().payoffs
         payoff = sum(payoffs[name] or 0 for name in self._members)
         if payoff > self._best_payoff:
             self._best, self._best_payoff = profile, payoff
@@ -71,6 +82,7 @@ class Search:
 
     def run(self, tries: int) -> Finding:
         covered = []
+        self._rounds_left = _ROUNDS_A_TRY * max(tries, _LEAST_TRIES)
         for profile in self._presets():
             self._try(profile)
         if (grid := self._grid()) is not None:
@@ -81,11 +93,8 @@ class Search:
         if bids_tried:
             covered.append("every sequence of bids that ends the auction")
         sealed = self._sincere.auction.terms.mechanism.sealed
-        moves = (
-            [self._climb, self._scale]
-            if sealed
-            else [self._climb, self._climb, self._switch, self._script]
-        )
+        moves = [self._climb, self._climb, self._climb, self._scale]
+        moves += [self._switch, self._script] * (not sealed)
         for move in itertools.cycle(moves):
             if len(self._seen) >= tries:
                 break
@@ -99,6 +108,7 @@ class Search:
             self._best,
             bool(bids_tried),
             tuple(covered),
+            self._held_back,
         )
 
     def _presets(self) -> Iterator[Profile]:
@@ -134,6 +144,7 @@ class Search:
             len(self._members) > 1
             or terms.mechanism.step in (None, steps.as_published)
             or terms.rules.audit == "refuse"
+            or terms.rules.on_stall == "settle"
             or not all(bot.consistent for bot in bots.values())
         ):
             return 0
@@ -145,6 +156,7 @@ class Search:
             number: list(map(terms.items.key, bid.bundles)) for number, bid in enumerate(play, 1)
         }
         profile = {name: f"script:{_json({'bids': bids})}"}
+        self._rounds_left += self._rounds
         self._try(profile)
         # If a side market stalls, what the main market offers was never paid out.
         return tried if self._simulation(profile).finish().status == "cleared" else 0

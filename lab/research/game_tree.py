@@ -31,6 +31,8 @@ def best_play(
     """
     if not terms.items.small or (bids := _kinds_of_bid(terms)) is None:
         return None
+    if len(bids) * terms.max_price > _MOST_STEPS:
+        return None
     own = terms.bidders.index(bidder)
     plays: dict[State, Play] = {(terms.start, 1, None, 0): []}
     queue, steps = list(plays), 0

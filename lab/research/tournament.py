@@ -116,8 +116,10 @@ def _results(
         while pending:
             yield pending.popleft().result()
     except BrokenExecutor:
+        own = ", ".join(text for text, source in contest.strategies.items() if source)
+        suspects = f"; one of {own} may have ended it" if own else ""
         raise DoubletrackError(
-            "a worker process died, perhaps killed by a bot. Run the same command to resume"
+            f"a worker process died{suspects}. Finished runs are saved"
         ) from None
 
 

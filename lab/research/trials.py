@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from doubletrack import Market, Outcome, Strategy, StrategyError
+from doubletrack import DoubletrackError, Market, Outcome, Strategy
 from doubletrack.auction.rules import Audit, Rules
 from doubletrack.markets.generate import Draw
 from doubletrack.simulate import Simulation
@@ -88,12 +88,14 @@ def play_markets(contest: Contest, numbers: range, hung: frozenset[str]) -> list
 def _trial(
     contest: Contest, blank: Trial, market: Market, rules: Rules, sincere: Outcome, best: int
 ) -> Trial:
-    strategy = load_strategy(blank.strategy, contest.strategies[blank.strategy])
-    played, seats, owners = _seating(strategy, market, sincere)
-    simulation = Simulation(played, rules, seats)
+    source = contest.strategies[blank.strategy]
+    # A user's bot gets its own copy, so that nothing it does can reach the other runs.
+    copy = Market(market.spec.model_copy(deep=True)) if source else market
     try:
+        played, seats, owners = _seating(load_strategy(blank.strategy, source), copy, sincere)
+        simulation = Simulation(played, rules, seats)
         outcome = watched(simulation, simulation.finish, contest.hang_seconds)
-    except StrategyError as error:
+    except DoubletrackError as error:
         return blank._replace(error=HUNG * isinstance(error, Hung) + " ".join(str(error).split()))
     # Shill seats pool what they win, and their one owner values the pool.
     items, worth, payoffs = market.items, {}, {}

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
-from textual.widgets import DataTable
 
 from bidder_client.ui.frame import STYLES, Frame
 from doubletrack import DoubletrackError, benchmark
@@ -38,19 +37,20 @@ and each **bill**, the clock price less the rebate so far, closes in on the VCG 
 | o | The overview of all groups, and the host's controls |
 | d | Light or dark |
 
-# The host's controls
+"""
+_CONSOLE_HELP = """\
+# The host's console
 
 Tab moves between groups and people. With a person highlighted, `e`, `m` and `b` apply to them.
 
-| Key | Does |
-|---|---|
-| s | Start |
-| p | Pause or resume. Deadlines wait |
-| e | Add 30 seconds to every deadline, or to the person's group's |
-| m | Send a message to everyone, or to the person |
-| b | Hand the person's seat to a bot, or back |
-| v | Void a period. It no longer counts towards pay |
-| x | End the session early. A second time closes the questionnaire |
+- **Enter**: watch the highlighted group. `o` comes back here
+- **s**: start
+- **p**: pause or resume. Deadlines wait
+- **e**: add 30 seconds to every deadline, or to the person's group's
+- **m**: send a message to everyone, or to the person
+- **b**: hand the person's seat to a bot, or back
+- **v**: void a period. It no longer counts towards pay
+- **x**: end the session early. A second time closes the questionnaire
 """
 
 
@@ -110,7 +110,7 @@ class WatchApp(ViewerApp):
 
     def __init__(self, feed: Callable[[Frame], Awaitable[None]]) -> None:
         super().__init__()
-        self.room = Console(self.send)
+        self.room = Console(self.send, self._watch_group)
         self._feed = feed
 
     def pages(self) -> Iterable[Widget]:
@@ -162,13 +162,17 @@ class WatchApp(ViewerApp):
             action, True
         )
 
+    def action_help(self) -> None:
+        self.help_text = _CONSOLE_HELP if self.page == "console" and self.room.host else _HELP
+        super().action_help()
+
     def action_overview(self) -> None:
         self.turn_to(self.room)
 
-    def on_data_table_row_selected(self, event: DataTable.RowSelected) -> None:
-        if event.data_table is self.room.groups and self.room.group:
-            self.send(Follow(group=self.room.group.group))
-            self.turn_to(self.view)
+    def _watch_group(self, group: int | None) -> None:
+        if group:
+            self.send(Follow(group=group))
+        self.turn_to(self.view)
 
     def action_other(self, step: int) -> None:
         if self.room.overview and self.view.recording:

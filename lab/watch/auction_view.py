@@ -10,7 +10,6 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import DataTable, Static
 
-from bidder_client.desk.words import market_name
 from bidder_client.ui.chart import Chart, Series, item_styles, palette
 from doubletrack.auction.clock import MAIN
 from lab.watch.recording import Recording
@@ -185,7 +184,7 @@ class AuctionView(Vertical, can_focus=True):
         table.clear(columns=True)
         names = min(16, max(6, *(len(line.bidder) + 3 for line in lines)))
         valued = bool(recording.market.values)
-        heading = f"Bid in the {market_name(market)}" if recording.markets else "Sealed bids"
+        heading = f"Bid ({market})" if recording.markets else "Sealed bids"
         table.add_column("Bidder", width=names)
         table.add_column(Text(heading), width=max(10, self.size.width - names - 14 - 28 * valued))
         for label, width in [*[("Sincere?", 17)] * valued, ("Bill", 7), *[("VCG", 7)] * valued]:

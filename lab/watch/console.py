@@ -18,20 +18,26 @@ _STAND_INS = {"absent": "bot: away", "idle": "bot: idle", "host": "bot"}
 
 class Console(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "look", "Watch", priority=True),
+        Binding("escape,o", "look(False)", show=False),
+        Binding("tab", "app.focus_next", "People"),
         Binding("s", "start", "Start"),
         Binding("p", "pause", "Pause"),
-        Binding("e", "extend", "+30 s"),
-        Binding("m", "message", "Message"),
+        Binding("e", "extend", "+30s"),
+        Binding("m", "message", "Say"),
         Binding("b", "bot", "Bot"),
         Binding("v", "void", "Void"),
         Binding("x", "end", "End"),
     ]
 
-    def __init__(self, send: Callable[[Request], None]) -> None:
+    def __init__(
+        self, send: Callable[[Request], None], watch: Callable[[int | None], None]
+    ) -> None:
         super().__init__(id="console")
         self.host = False
         self.overview: wire.Overview | None = None
         self._send = send
+        self._watch = watch
         self.groups = DataTable[Text](cursor_type="row", id="groups")
         self.people = DataTable[Text](cursor_type="row", id="people")
 
@@ -63,6 +69,8 @@ class Console(Vertical):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         stage = self.overview.stage if self.overview else None
+        if action == "look":
+            return stage in ("running", "finished")
         wanted = {"start": ["waiting"], "message": ["waiting", "running", "finished"]}
         wanted["void"] = ["running", "finished"]
         return self.host and stage in wanted.get(action, ["running"])
@@ -87,6 +95,10 @@ class Console(Vertical):
                 self._control(action, **fields)
 
         self.app.push_screen(Prompt(f"{question} Type y and press Enter."), answered)
+
+    def action_look(self, at_highlighted: bool = True) -> None:
+        row = self._person or self.group
+        self._watch(row.group if row and at_highlighted else None)
 
     def action_start(self) -> None:
         assert self.overview

@@ -37,7 +37,11 @@ def load_design(source: str) -> Design:
         if values.table and values.ceiling is not None:
             with located(values.table):
                 table = read_value_table(path.parent / values.table, values.ceiling)
-        design = Design(experiment.model_copy(update={"treatments": treatments}), table)
+        own_words = tuple(
+            (done.instructions if own.instructions else None, own.model_dump()["quiz"])
+            for own, done in zip(experiment.treatments, treatments, strict=True)
+        )
+        design = Design(experiment.model_copy(update={"treatments": treatments}), table, own_words)
         _dry_run(design)
     return design
 

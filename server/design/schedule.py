@@ -23,9 +23,11 @@ class Design:
 
     experiment: Experiment
     table: dict[tuple[int, int | None], Market] | None = None
+    own_words: tuple[object, ...] = ()
+    """The instructions and quizzes that the experimenter wrote, apart from our defaults."""
 
     def warnings(self) -> list[str]:
-        """Where a treatment's mechanism is outside its theory on these values."""
+        """What is allowed, but may not be meant."""
         experiment = self.experiment
         options = experiment.values.model_dump(include=set(Draw.model_fields))
         markets = list(self.table.values()) if self.table else [validate(Draw, options).market(0)]
@@ -40,16 +42,21 @@ class Design:
             )
             for t in experiment.treatments
         )
-        return list(filter(None, found))
+        guessable = experiment.seed is not None and abs(experiment.seed) < 10**12 and not self.table
+        advice = "a participant who guesses the seed can work out all values; use 13 digits or more"
+        return [*filter(None, found), *[advice] * guessable]
 
     def schedule(self, people: list[str], seed: int) -> Schedule:
-        """Seat `people`. If they are too few, the last matching group is short."""
+        """Seat `people`. If they are too few, the last matching groups are short."""
         experiment = self.experiment
         waiting = Random(f"{seed}/cohorts").sample(people, len(people))
         numbers = _Numbering()
         cohorts: list[CohortPlan] = []
-        for treatments, size in cohort_sizes(experiment):
-            members, waiting = waiting[:size], waiting[size:]
+        planned = cohort_sizes(experiment)
+        for (treatments, size), count in zip(
+            planned, self._shares(planned, len(people)), strict=True
+        ):
+            members, waiting = waiting[:count], waiting[count:]
             if members:
                 rng = Random(f"{seed}/matching/{len(cohorts)}")
                 periods = self._periods(members, size, treatments, seed, rng, numbers)
@@ -60,6 +67,21 @@ class Design:
             for member in cohort.members:
                 lottery[member] = tuple(Random(f"{seed}/pay/{member}").sample(paid, len(paid)))
         return Schedule(cohorts=tuple(cohorts), lottery=lottery)
+
+    def _shares(self, planned: list[tuple[list[int], int]], people: int) -> list[int]:
+        """Between subjects, people are dealt a group at a time, so that no treatment is lost."""
+        shares, between = [0] * len(planned), self.experiment.design == "between"
+        turns = [
+            (place // unit if between else 0, cohort)
+            for cohort, (treatments, size) in enumerate(planned)
+            for unit in [_people_per_group(self.experiment, treatments[0])]
+            for place in range(size)
+        ]
+        # Matching groups are filled in waves: one for each treatment, and then the next.
+        wave = len(self.experiment.treatments) if between else 1
+        for _, cohort in sorted(turns, key=lambda turn: (turn[1] // wave, turn))[:people]:
+            shares[cohort] += 1
+        return shares
 
     def _periods(
         self,

@@ -53,7 +53,9 @@ def for_markets(
     plan = Plan(
         name=markets[0].name,
         fingerprint=_fingerprint(
-            schedule.model_dump(exclude_defaults=True), treatment.model_dump(exclude_defaults=True)
+            schedule.model_dump(exclude_defaults=True),
+            treatment.model_dump(exclude_defaults=True),
+            timing.model_dump(exclude_defaults=True, exclude={"pace"}),
         ),
         seed=seed,
         expected=len(codes),
@@ -79,6 +81,7 @@ def for_experiment(design: Design) -> Setup:
         fingerprint=_fingerprint(
             experiment.model_dump(exclude_defaults=True, exclude=wording),  # type: ignore[arg-type]
             tables,
+            design.own_words,
         ),
         # A fixed default seed would let anyone with the built-in file work out the values.
         seed=secrets.randbits(48) if experiment.seed is None else experiment.seed,

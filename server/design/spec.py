@@ -65,6 +65,15 @@ class Treatment(Model):
     """Markdown, or in a file the name of a .md file beside it."""
     quiz: tuple[QuizQuestion, ...] | None = None
 
+    @model_validator(mode="after")
+    def _labels_stay_hidden(self) -> Self:
+        if not self.labelled and self.reveal != "nothing":
+            raise ValueError(
+                "seeing who bids in a market tells which it is; "
+                'with labelled = false, set reveal = "nothing"'
+            )
+        return self
+
     @property
     def needs_solver(self) -> bool:
         return self.feedback or self.on_stall == "settle" or mechanism(self.mechanism).sealed

@@ -126,10 +126,16 @@ class Auctioneer:
     def _fall_due(self, unit: Table | Cohort) -> None:
         del self._timers[unit]
         if isinstance(unit, Cohort):
-            if due := duties.next_for_cohort(self.session, unit):
+            due = duties.next_for_cohort(self.session, unit)
+            if due and due[0] <= self.clock.now():
                 self.enter(due[1])
+            else:
+                self._plan(unit, due)
         elif unit not in self._working and (duty := duties.next_duty(self.session, unit)):
-            self._do(unit, duty)
+            try:
+                self._do(unit, duty)
+            except Exception as error:
+                self._give_up(unit, error)
 
     def _do(self, table: Table, duty: duties.Duty) -> None:
         if duty.kind == "timeout":

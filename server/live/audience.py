@@ -73,7 +73,6 @@ class Audience:
                 if name and entry.source == "timeout":
                     text = f"Time ran out in round {entry.round}, so a bid was made for you."
                     self.tell(self.seats.get(name), wire.Notice(text=text))
-                    self._tell_state([people[name]], now)
                 return
             case entries.RoundClosed():
                 self._next_round(change.tables[0], now)

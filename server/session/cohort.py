@@ -29,6 +29,17 @@ class Participant:
     payoffs: dict[int, int] = field(default_factory=dict)
     """By period, for those that count towards pay."""
 
+    @property
+    def excused(self) -> bool:
+        """Whether pages turn without them. Someone who is only idle still gets time to read."""
+        return self.stand_in in ("absent", "host")
+
+    def stir(self) -> None:
+        """They have just done something, so they are not idle."""
+        self.timeouts = 0
+        if self.stand_in == "idle":
+            self.stand_in = None
+
 
 class Page(NamedTuple):
     kind: Literal["briefing", "auction", "closing"]
@@ -69,16 +80,31 @@ class Cohort:
         """Whether all that is left of this page is for people to finish reading it."""
         return self.page.kind != "closing" and all(table.result for table in self.tables)
 
+    @property
+    def cut_off(self) -> bool:
+        """With everyone away, the network is the likely cause. Bots must not play on for pay."""
+        if not self._plan.is_experiment or any(each.present for each in self.members):
+            return False
+        return any(each.stand_in != "host" for each in self.members)
+
     def awaited(self) -> list[Participant]:
         if not self._plan.is_experiment:
             return []
-        return [each for each in self.members if not each.ready and not each.stand_in]
+        return [each for each in self.members if not each.ready and not each.excused]
 
     def advance(self, now: float) -> None:
         self._turn_to(self.step + 1, now)
 
     def skip_to_closing(self, now: float) -> None:
         self._turn_to(len(self._pages) - 1, now)
+
+    def start_times_afresh(self, now: float) -> None:
+        """After an outage, deadlines and grace times run from now."""
+        for member in self.members:
+            member.absent_since = now
+        for table in self.tables:
+            table.allow_full_time(now)
+        self.allow_full_time(now)
 
     def allow_full_time(self, now: float) -> None:
         timing = self._plan.timing

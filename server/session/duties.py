@@ -27,7 +27,7 @@ class Duty(NamedTuple):
 
 
 def next_duty(session: Session, table: Table) -> Duty | None:
-    if table.result or session.paused:
+    if table.result or session.paused or session.owners[table].cut_off:
         return None
     for seat in table.waiting:
         if seat not in table.people or session.people[table.people[seat]].stand_in:
@@ -40,16 +40,21 @@ def next_duty(session: Session, table: Table) -> Duty | None:
 def next_for_cohort(session: Session, cohort: Cohort) -> tuple[float, Entry] | None:
     if session.paused:
         return None
+    timing, closing = session.plan.timing, cohort.page.kind == "closing"
+    if cohort.cut_off and not closing:
+        return None
     due: list[tuple[float, Entry]] = []
     if cohort.reading and (when := cohort.deadline if cohort.awaited() else 0) is not None:
         due.append((when, Advanced(cohort=cohort.number, step=cohort.step)))
-    if grace := session.plan.timing.grace_seconds:
-        due += [
-            (person.absent_since + grace, HandedOver(participant=person.name, reason="absent"))
-            for person in cohort.members
-            if not person.present and not person.stand_in
-            if cohort.page.kind != "closing" or session.owes_replies(person)
-        ]
+    for person in cohort.members:
+        if person.excused or (closing and not session.owes_replies(person)):
+            continue
+        if timing.grace_seconds and not person.present:
+            away = HandedOver(participant=person.name, reason="absent")
+            due.append((person.absent_since + timing.grace_seconds, away))
+        playable = person.table is not None and person.seat in person.table.market.values
+        if person.timeouts >= timing.timeouts_before_bot and playable:
+            due.append((0, HandedOver(participant=person.name, reason="idle")))
     return min(due, key=lambda duty: duty[0], default=None)
 
 

@@ -10,6 +10,8 @@ from server.session import entries
 from server.session.cohort import Cohort, Participant
 from server.session.table import Table
 
+_VOIDED = "the host voided this period"
+
 
 @dataclass
 class Change:
@@ -34,8 +36,9 @@ class Session:
         self.paused = False
         self.port = 0
         self.pace = plan.timing.pace
-        self._owners: dict[Table, Cohort] = {}
+        self.owners: dict[Table, Cohort] = {}
         self._arrivals = 0
+        self._voided_periods: set[int] = set()
 
     @property
     def finished(self) -> bool:
@@ -43,7 +46,7 @@ class Session:
         return (
             self.schedule is not None
             and all(cohort.page.kind == "closing" for cohort in self.cohorts)
-            and not any(self.owes_replies(p) and not p.stand_in for p in self.people.values())
+            and not any(self.owes_replies(p) and not p.excused for p in self.people.values())
         )
 
     def owes_replies(self, person: Participant) -> bool:
@@ -82,7 +85,7 @@ class Session:
                 if entry.step != cohort.step or not cohort.reading:
                     raise Refused("stale", "that page cannot be turned")
                 cohort.advance(now)
-                return self._turned([cohort])
+                return self._turned([cohort], now)
             case entries.QuizAnswered():
                 return self._quiz(self.people[entry.participant], entry)
             case entries.Replied():
@@ -100,9 +103,7 @@ class Session:
         return self.tables[period, group]
 
     def _around(self, person: Participant) -> Change:
-        return Change(
-            [person.table] if person.table else [], [person.cohort] if person.cohort else []
-        )
+        return Change(list(person.cohort.tables), [person.cohort]) if person.cohort else Change()
 
     def _everything(self) -> Change:
         return Change(list(self.tables.values()), list(self.cohorts))
@@ -113,10 +114,7 @@ class Session:
         if name := table.people.get(bid.seat):
             person = self.people[name]
             person.timeouts = person.timeouts + 1 if bid.source == "timeout" else 0
-            idle = person.timeouts >= self.plan.timing.timeouts_before_bot
-            if idle and not person.stand_in and bid.seat in table.market.values:
-                person.stand_in = "idle"
-        return Change([table])
+        return Change([table], [self.owners[table]] * (bid.source == "timeout"))
 
     def _ended(self, tables: list[Table], now: float) -> Change:
         change = Change(tables, ended=tables)
@@ -129,28 +127,36 @@ class Session:
                 if table.paid and not table.stopped and payoff is not None:
                     person.payoffs[table.period] = payoff
                 change.redraw.append(person)
-            self._owners[table].allow_full_time(now)
-            change.cohorts.append(self._owners[table])
+            self.owners[table].allow_full_time(now)
+            change.cohorts.append(self.owners[table])
         return change
 
-    def _turned(self, cohorts: list[Cohort]) -> Change:
-        self._owners = {table: cohort for cohort in self.cohorts for table in cohort.tables}
-        self.tables = {(table.period, table.group): table for table in self._owners}
+    def _turned(self, cohorts: list[Cohort], now: float) -> Change:
+        self.owners = {table: cohort for cohort in self.cohorts for table in cohort.tables}
+        self.tables = {(table.period, table.group): table for table in self.owners}
         tables = [table for cohort in cohorts for table in cohort.tables]
         members = [member for cohort in cohorts for member in cohort.members]
-        return Change(tables, cohorts, members)
+        voided = [table for table in tables if table.period in self._voided_periods]
+        self._stop(voided, _VOIDED, now)
+        return Change(tables, cohorts, members, voided)
+
+    def _stop(self, tables: list[Table], reason: str, now: float) -> Change:
+        for table in tables:
+            table.stop(reason)
+        return self._ended(tables, now)
 
     def _opened(self, entry: entries.Opened, now: float) -> Change:
         self.port, self.pace = entry.port, entry.pace
         for person in self.people.values():
-            person.present, person.absent_since = False, now
-        for table in self.tables.values():
-            table.allow_full_time(now)
+            person.present = False
         for cohort in self.cohorts:
-            cohort.allow_full_time(now)
+            cohort.start_times_afresh(now)
         return self._everything()
 
     def _presence(self, person: Participant, present: bool, now: float) -> Change:
+        cohort = person.cohort
+        if cohort and cohort.cut_off:
+            cohort.start_times_afresh(now)
         person.present, person.absent_since = present, now
         if present:
             if person.arrival is None:
@@ -170,7 +176,7 @@ class Session:
         for number, own in enumerate(schedule.cohorts, 1):
             members = [self.people[name] for name in own.members]
             self.cohorts.append(Cohort(number, own, self.plan, members, now))
-        change = self._turned(self.cohorts)
+        change = self._turned(self.cohorts, now)
         for person in self.people.values():
             if person.present and person.cohort is None:
                 person.surplus = True
@@ -190,6 +196,7 @@ class Session:
         elif not (person.table and person.table.result):
             raise Refused("not_now", "there is no page to finish")
         person.ready = True
+        person.stir()
         return Change([], [cohort], [person])
 
     def _quiz(self, person: Participant, entry: entries.QuizAnswered) -> Change:
@@ -202,6 +209,7 @@ class Session:
             raise Refused("malformed", "there is no such choice")
         if entry.question in person.passed:
             raise Refused("repeated", "you have already answered that question correctly")
+        person.stir()
         if question.choices[entry.choice] == question.answer:
             person.passed.add(entry.question)
         return Change()
@@ -255,7 +263,7 @@ class Session:
         return self._everything()
 
     def _extend(self, tables: list[Table], control: Control) -> None:
-        cohorts = self.cohorts if control.group is None else {self._owners[t] for t in tables}
+        cohorts = self.cohorts if control.group is None else {self.owners[t] for t in tables}
         timed: list[Table | Cohort] = [*(table for table in tables if not table.result), *cohorts]
         if all(each.deadline is None for each in timed):
             raise Refused("not_now", "there is no deadline to extend")
@@ -274,7 +282,7 @@ class Session:
         return self._around(person)
 
     def _void(self, tables: list[Table], control: Control, now: float) -> Change:
-        """Stop the chosen auctions. A period that is named may also be one already left behind."""
+        """Stop the chosen auctions. A named period may also be past, or yet to come for some."""
         past = [
             key
             for key in self.finished_groups
@@ -283,11 +291,18 @@ class Session:
             and control.group in (None, key[1])
         ]
         tables = [table for table in tables if not table.stopped]
-        if not tables and not past:
+        planned = {
+            p.number for c in (self.schedule.cohorts if self.schedule else ()) for p in c.periods
+        }
+        if (
+            control.period
+            and control.group is None
+            and control.period in planned - self._voided_periods
+        ):
+            self._voided_periods.add(control.period)
+        elif not tables and not past:
             raise Refused("not_now", "there is no such auction to void")
-        for table in tables:
-            table.stop("the host voided this period")
-        change = self._ended(tables, now)
+        change = self._stop(tables, _VOIDED, now)
         for period, group in past:
             for name in self.finished_groups.pop((period, group)):
                 self.people[name].payoffs.pop(period, None)
@@ -305,12 +320,10 @@ class Session:
                 person.replies = {}
             return Change(redraw=late)
         running = [table for table in self.tables.values() if not table.result]
-        for table in running:
-            table.stop("the host ended the session")
-        self._ended(running, now)
+        self._stop(running, "the host ended the session", now)
         for cohort in going:
             cohort.skip_to_closing(now)
         self.paused = False
-        change = self._turned(going)
+        change = self._turned(going, now)
         change.ended = running
         return change

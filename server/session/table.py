@@ -103,7 +103,7 @@ class Table:
             raise Refused("not_asked", "no bid is wanted from you in this round")
         answer = bid.answer(self.market.items)
         try:
-            self.auction.submit(bid.seat, answer, binding=bid.source == "timeout")
+            self.auction.submit(bid.seat, answer, audited=bid.source != "timeout")
         except Inconsistent as refusal:
             raise Refused(refusal.code, refusal.found.describe(self.aliases[bid.seat])) from None
         if found := self.auction.contradictions.pop(bid.seat, None):

@@ -115,13 +115,13 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
     result, treatment = table.result, table.treatment
     assert result
     bill = table.position.bills[seat]
-    benchmark = table.benchmark() if treatment.feedback else None
+    benchmark = table.benchmark() if treatment.feedback and not table.stopped else None
     public = treatment.reveal == "named-bids"
     return wire.Ended(
         period=table.period,
         step=cohort.step,
         status=result.status,
-        reason=result.reason and result.reason[:1_000],
+        reason=result.reason,
         rounds=result.rounds,
         prices=result.prices,
         bundle=result.bundles[seat],
@@ -155,7 +155,7 @@ def _outside(session: Session, person: Participant) -> wire.Message:
     if person.surplus and money:
         fee = f"{money.currency}{amount(money.show_up_fee)}"
         return wire.Finished(
-            text=f"The session is full, so you will not be playing today. Thank you for coming.\n\n"
+            text=f"The session is full or had already begun, so you will not be playing today.\n\n"
             f"You are paid the show-up fee: {fee}. Your number is {person.name}."
         )
     return wire.Lobby(

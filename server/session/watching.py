@@ -68,7 +68,7 @@ def overview(session: Session, paused: str | None, now: float, host: bool) -> wi
             period=table.period,
             treatment=table.treatment.name if host else "",
             round=table.position.round,
-            status=table.result.status if table.result else "bidding",
+            status=_status(session, table),
             waiting=tuple(table.people.get(seat, seat) if host else seat for seat in table.waiting),
             seconds=None if table.result else time_left(table.deadline, now),
         )
@@ -82,6 +82,12 @@ def overview(session: Session, paused: str | None, now: float, host: bool) -> wi
         people=tuple(people),
         groups=tuple(groups),
     )
+
+
+def _status(session: Session, table: Table) -> str:
+    if table.result:
+        return table.result.status
+    return "held: all away" if session.owners[table].cut_off else "bidding"
 
 
 def _row(session: Session, person: Participant, now: float) -> wire.PersonRow:

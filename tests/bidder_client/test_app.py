@@ -78,7 +78,7 @@ async def test_any_key_takes_control_and_the_slow_are_named(tmp_path):
         await my_move(pilot.app)
         await sees(pilot.app, " s left")
         await pilot.press("enter")
-        await sees(pilot.app, "Waiting for B. The clock is running")
+        await sees(pilot.app, "Waiting for B. Your standing bid")
         await pilot.press("x")
         async with client(hosted, "B") as b:
             await b.bid(await b.next("ask"), [[1]])

@@ -171,7 +171,17 @@ def test_profits_never_marks_the_best_for_you():
     desk.mark_tier(desk.rows()[0])
     desk.confirm()
     assert ask(desk, (5, 1)) is None
-    assert desk.marks["main"] == {OAK}
+    assert desk.marks["main"] == set()
+
+
+def test_a_repeated_bid_stops_when_it_turns_into_a_loss():
+    desk = desk_with()
+    ask(desk, (9, 1))
+    desk.mark(frozenset([OAK]))
+    desk.confirm()
+    assert ask(desk, (10, 1))
+    assert ask(desk, (11, 1)) is None
+    assert "make a loss" in words.hint(desk, wire.State(), "")
 
 
 def test_a_cycle_stops_the_clock_says_what_to_do_and_restores_the_ties():
@@ -184,7 +194,7 @@ def test_a_cycle_stops_the_clock_says_what_to_do_and_restores_the_ties():
         is None
     )
     hint = words.hint(desk, wire.State(), "")
-    assert all(part in hint for part in ("circles", "ties", "Mark ALL", "7 more"))
+    assert all(part in hint for part in ("circles", "ties", "7 more repeats"))
     assert desk.marks["main"] == {OAK, PINE}
 
 

@@ -167,6 +167,8 @@ def with_bidder(**fields):
         ("m.csv", "bidder,kind,oak\nnorth,kit,3\n", "row 2: kind: .*did you mean 'kits'"),
         ("m.csv", "bidder,cap,oak\nsupply,3,2\nnorth,1,3\n", "only a single item has a supply"),
         ("m.csv", "bidder,oak\ntrack,3\nnorth,3\n", "column 'oak': track: 3 should be less"),
+        ("m.csv", "bidder,oak\nnorth,3\nTotal,3\n", "row 3: 'Total' looks like a total"),
+        ("m.csv", "bidder,oak\nnorth,3\nSource: a guess,\n", "row 3: .* or a note"),
         ("m.csv", "bidder,oak\n,3\n", "row 2: the bidder has no name"),
         ("m.csv", "name,oak\nnorth,3\n", "no row has a column named 'bidder'"),
         ("m.csv", "bidder,oak\n", "bidders: should have at least 1 entry"),

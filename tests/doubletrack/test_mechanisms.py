@@ -9,6 +9,7 @@ from random import Random
 import pytest
 
 from doubletrack import InputError, Market, generate, run
+from doubletrack.auction import long_steps
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.mechanisms import MECHANISMS
 from doubletrack.auction.rules import Rules
@@ -233,3 +234,31 @@ def test_every_mechanism_has_a_golden_playthrough(mechanism):
         path.write_text(playthrough(mechanism))
     assert path.exists(), "write it with UPDATE_GOLDEN=1, and check it by reading"
     assert playthrough(mechanism) == path.read_text()
+
+
+def zigzagging(mechanism, seed):
+    if mechanism == "dgs+vcg":
+        # Near-equal values, on which minimal sets take turns.
+        rng = Random(seed)
+        near = [{item: 200 + rng.randint(0, 6) for item in "abc"} for _ in range(3)]
+        return written(
+            "a:2 b:3 c:2", A=best(1, **near[0]), B=best(7, **near[1]), C=best(1, **near[2])
+        )
+    options = {"values": draw_any_values} if mechanism == "spdt" else {}
+    return draw(seed, top=120, least_bidders=3, **options)
+
+
+@pytest.mark.parametrize("mechanism", ["dda-published", "dgs+vcg", "spdt"])
+def test_skipping_laps_of_a_zigzag_changes_nothing(mechanism, monkeypatch):
+    skips, skip_laps = [], long_steps._skip_laps
+    monkeypatch.setattr(long_steps, "_LOOK_EVERY", 4)
+    monkeypatch.setattr(
+        long_steps, "_skip_laps", lambda *a: skips.append(skip_laps(*a)) or skips[-1]
+    )
+    for seed in range(60):
+        market = Market(zigzagging(mechanism, seed))
+        rules = Rules(mechanism=mechanism, round_cap=90 if seed % 7 == 0 else None)
+        unit = Simulation(market, rules, {})
+        assert list(unit.rounds())
+        assert Simulation(market, rules, {}).finish() == unit.finish(), seed
+    assert any(skips)

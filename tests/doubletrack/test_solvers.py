@@ -2,12 +2,13 @@ from random import Random
 
 import pytest
 
+from doubletrack import Market, benchmark, run
 from doubletrack.bids.bid import ListBid
 from doubletrack.solvers import exact
 from doubletrack.solvers.demand import Demand
 from doubletrack.solvers.paths import Paths
 from doubletrack.solvers.quasi_matching import QuasiMatching
-from tests.support.markets import as_large, draw, draw_any_values
+from tests.support.markets import as_large, draw, draw_any_values, listing, written
 from tests.support.oracle import Oracle, can_allocate, smallest_best_move
 
 
@@ -89,3 +90,17 @@ def test_quasi_matching_on_their_example_3():
     assert ["abcd"[taken] for _, _, taken in path] == ["c", "a"]
     assert matching.augment(path)
     assert matching.shares == sets_of(["a", "bcd"])[0]
+
+
+def test_a_market_that_misled_the_solvers_presolve():
+    lists = [
+        {"i9": 18, "i1+i7": 67, "i10+i6": 36, "i7": 13},
+        {"i6+i9": 10, "i3+i4+i7": 85, "i5": 13, "i0": 93},
+        {"i0+i3+i6": 64, "i0+i3+i8": 66, "i3+i8": 54, "i10": 38},
+        {"i0+i4": 63, "i1+i10+i2": 90, "i1+i4+i5": 74, "i10+i8": 34},
+        {"i4+i9": 73, "i0+i6+i9": 71, "i11": 61, "i10+i2": 56},
+    ]
+    items = " ".join(f"{'/' * (n % 2)}i{n}" for n in range(12))
+    market = Market(written(items, **{f"b{n}": listing(each) for n, each in enumerate(lists)}))
+    outcome = run(market, "idt")
+    assert outcome.status == "void" or outcome.welfare == benchmark(market).welfare

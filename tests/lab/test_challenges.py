@@ -6,7 +6,7 @@ from doubletrack import run
 from doubletrack.auction.rules import Rules
 from lab.game.app import GameApp, Settings
 from lab.game.challenges import CHALLENGES
-from lab.game.tutorial import YOU
+from lab.game.stages import YOU
 from lab.research.deviate import Search
 from server.design.spec import Treatment
 from strategies.catalogue import load_strategy
@@ -65,7 +65,7 @@ async def test_each_par_can_be_reached_from_the_keyboard(downs, keys):
         await press_enter_to_the_end(pilot)
         par = CHALLENGES[downs - 4].par
         await sees(pilot.app, f"Score {par}, par {par}. ✓")
-        await sees(pilot.app, "Bidding sincerely against these bots earns")
+        await sees(pilot.app, "Bidding sincerely, with the bots")
 
 
 async def test_the_tutorial_runs_through_and_then_free_play_is_one_key_away():

@@ -15,7 +15,7 @@ from doubletrack.auction.rules import Rules
 from lab.intervals import Mean
 from lab.research.deviate import Search
 from strategies.catalogue import load_strategy
-from tests.support.markets import draw
+from tests.support.markets import best, draw, written
 
 BOTS = """
 import time
@@ -201,3 +201,34 @@ def test_a_dask_cluster_gives_the_same_table_with_a_users_own_strategy(cli, tmp_
     assert len(busy) == 2
     assert all(busy.values())
     assert remote[:2] == cli(*words, "--workers", 1, "--out", "local")[:2]
+
+
+def test_deviate_admits_what_it_left_out(cli, market_file):
+    data = written("a", A=best(1, a=90_000), B=best(1, a=50_000))
+    assert json.loads(cli("deviate", market_file(data), "--bidder", "A", "--json")[1])["held_back"]
+    words = [
+        "deviate",
+        market_file("two_chairs"),
+        "--bidder",
+        "A",
+        "--on-stall",
+        "settle",
+        "--json",
+    ]
+    assert not json.loads(cli(*words)[1])["exhaustive"]
+
+
+def test_a_bot_cannot_disturb_the_other_runs_or_the_json(cli):
+    Path("rude.py").write_text(
+        "from doubletrack import Strategy\n"
+        "print('loading')\n"
+        "class Rude(Strategy):\n"
+        "    def __init__(self, hint: 'Missing' = None, **rest):\n"
+        "        assert rest == {'level': 2}\n"
+        "    def report(self, seat):\n"
+        "        seat.values.spec.values.clear()\n"
+        "        return seat.values.scaled(1)\n"
+    )
+    words = ["--strategy", "rude.py:Rude:level=2", "shade:1", "--markets", 5, "--workers", 1]
+    rows = json.loads(cli("tournament", *words, *SMALL)[1])
+    assert [(row["runs"], row["gain"]) for row in rows[2:]] == [(5, 0)] * 2

@@ -9,6 +9,7 @@ from playwright.async_api import async_playwright
 from websockets.asyncio.client import connect
 from websockets.exceptions import InvalidStatus
 
+from benchmarks.processes import serving
 from lab.web.gateway import gateway
 from server.hosting import Address
 from tests.support.live import PATIENCE, hosting, market_setup, until
@@ -44,17 +45,19 @@ async def test_a_browser_takes_a_seat_reloads_and_bids(tmp_path):
             await browser.new_page(),
             f"http://lab.test:{port}/",
         )
-        requested, frames = [], []
+        requested, sockets = [], []
         page.on("request", lambda request: requested.append(request.url))
-        page.on(
-            "websocket",
-            lambda ws: (requested.append(ws.url), ws.on("framereceived", frames.append)),
-        )
 
-        def shown(text):
-            return until(
-                lambda: text.encode() in b"".join(f for f in frames if isinstance(f, bytes))
-            )
+        def opened(socket):
+            requested.append(socket.url)
+            sockets.append(frames := [])
+            socket.on("framereceived", lambda frame: frames.append(frame))
+
+        def shown(text, on):
+            """Waits for the text on the page's `on`-th socket."""
+            return until(lambda: len(sockets) == on and any(text in str(f) for f in sockets[-1]))
+
+        page.on("websocket", opened)
 
         async def enter_code(tab, code):
             await tab.fill("#code", code, timeout=1_000 * PATIENCE)
@@ -66,12 +69,10 @@ async def test_a_browser_takes_a_seat_reloads_and_bids(tmp_path):
         await page.get_by_text("not one of this session's").wait_for()
         assert seat_processes(hosted.url) == []
         await enter_code(page, codes["A"].lower())
-        await shown("Your move")
-        frames.clear()
+        await shown("Your move", on=2)
         await page.reload()
-        await shown("you are A")
-        await shown("Send")
-        await shown("Your move")
+        for text in ("you are A", "Your move", "Send"):
+            await shown(text, on=3)
         await other.goto(address)
         await enter_code(other, codes["C"])
         await other.get_by_text("limit of 1 browser seats").wait_for()
@@ -98,3 +99,16 @@ async def test_another_sites_page_cannot_open_a_terminal(tmp_path):
             await socket.send(hosted.session.plan.host_code)
             await asyncio.wait_for(socket.wait_closed(), PATIENCE)
             assert socket.close_reason == "that code is not for a seat"
+
+
+async def test_a_browser_seats_process_does_not_outlive_a_killed_server(market_file):
+    with serving(market_file(MARKET), "--port", 0, "--web-port", 0) as (server, line):
+        url = line["web_url"].replace("http", "ws") + "/terminal"
+        async with connect(url, origin=line["web_url"], proxy=None, max_queue=None) as socket:
+            await socket.send(line["seats"]["A"])
+            while b"Your move" not in await socket.recv(decode=False):
+                pass
+            seats = server.children(recursive=True)
+            server.kill()
+        await until(lambda: not any(p.is_running() and p.status() != "zombie" for p in seats))
+    assert seats

@@ -130,7 +130,7 @@ async def test_chat_refuses_control_characters_and_stays_in_the_group(tmp_path):
             await each.send("ready", step=0)
         for each in everyone.values():
             await each.next("ask")
-        for text in ("\x1b[2J", "two\nlines", "\u202egnp.exe"):
+        for text in ("\x1b[2J", "two\nlines", "\u202egnp.exe", "\uffff"):
             await a.send("say", text=text)
             assert await a.refusal() == "malformed"
         await a.send("say", text="[b]hi 👩‍🔬")

@@ -170,6 +170,7 @@ def test_values_and_instructions_from_files(tmp_path):
             "one of the choices",
         ),
         ({"design": "between", "participants": 2, "treatments": TWO}, "need 2 matching groups"),
+        ({"treatments": [{"name": "t", "labelled": False, "reveal": "bids"}]}, "tells which it is"),
         ({"values": {"table": "v.csv"}}, "needs 'max_price'"),
         ({"money": {"exchange_rate": -1}}, "money, exchange_rate"),
     ],
@@ -210,3 +211,21 @@ def test_money_is_exact(tmp_path, money, payoffs, total):
 def test_each_paid_period_can_be_the_one_drawn(tmp_path):
     plan = schedule(tmp_path, participants=40, practice_periods=1, paid_periods=3)
     assert {order[0] for order in plan.lottery.values()} == {2, 3, 4}
+
+
+@pytest.mark.parametrize(("matching", "sizes"), [("stranger", [4, 4, 8]), ("partner", [4] * 4)])
+def test_a_short_start_loses_no_treatment(tmp_path, matching, sizes):
+    three = [{"name": name} for name in "xyz"]
+    keys = {"participants": 24, "group_size": 4, "design": "between", "treatments": three}
+    plan = schedule(tmp_path, 16, matching=matching, **keys)
+    assert sorted(len(cohort.members) for cohort in plan.cohorts) == sizes
+    assert {period.treatment for period, _ in groups(plan)} == {0, 1, 2}
+
+
+def test_changed_instructions_are_another_design_and_a_short_seed_is_warned_of(tmp_path):
+    setups = [
+        experiment_setup(tmp_path, treatments=[{"name": "t", "instructions": text}])
+        for text in "aab"
+    ]
+    assert setups[0].plan.fingerprint == setups[1].plan.fingerprint != setups[2].plan.fingerprint
+    assert "guesses the seed" in load_design(experiment_file(tmp_path)).warnings()[0]

@@ -11,15 +11,18 @@ from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Strategy
 from doubletrack.wire.messages import read_message
+from doubletrack.wire.requests import Control
 from lab.results.tables import Results
 from server.journal import records
+from server.session import duties, entries
 from server.session.money import payments
+from server.session.state import Session
 from tests.support.live import DUEL, client, experiment_setup, hosting, market_setup, until
 
 
 def sources(folder, seat):
-    entries = [record.entry for record in records(folder / "journal.db")]
-    return [entry.source for entry in entries if entry.type == "bid" and entry.seat == seat]
+    made = [record.entry for record in records(folder / "journal.db")]
+    return [entry.source for entry in made if entry.type == "bid" and entry.seat == seat]
 
 
 def bot(hosted, name):
@@ -303,3 +306,54 @@ async def test_a_participants_socket_carries_nothing_that_the_treatment_hides(tm
             result["bundles"],
             result["payments"],
         ) == (None, None, {}, {})
+
+
+def played_alone(folder, **keys):
+    """A session with no sockets, in which P01 and P02 are each a matching group of their own."""
+    treatments = [{"name": "t", "quiz": [], "bots": ["sincere"], "audit": "refuse"}]
+    setup = experiment_setup(folder, participants=2, paid_periods=2, treatments=treatments, **keys)
+    session = Session(setup.plan)
+    for name in ("P01", "P02"):
+        session.apply(entries.Presence(participant=name, present=True), 0)
+    session.apply(entries.Started(schedule=setup.schedule(["P01", "P02"], 1)), 0)
+    for cohort in session.cohorts:
+        session.apply(entries.Advanced(cohort=cohort.number, step=0), 0)
+    return session, session.people["P01"]
+
+
+def test_a_matching_group_that_is_all_away_is_held_and_then_gets_fresh_times(tmp_path):
+    session, person = played_alone(tmp_path)
+    session.apply(entries.Presence(participant="P01", present=False), 1)
+    assert duties.next_duty(session, person.table) is None
+    assert duties.next_for_cohort(session, person.cohort) is None
+    assert duties.next_duty(session, session.people["P02"].table)
+    session.apply(entries.Presence(participant="P01", present=True), 1_000)
+    assert person.table.deadline == 1_120
+
+
+def test_finishing_a_page_ends_idleness_and_the_idle_are_waited_for(tmp_path):
+    session, person = played_alone(tmp_path)
+    session.apply(entries.HandedOver(participant="P01", reason="idle"), 0)
+    session.apply(entries.HostActed(control=Control(action="void")), 0)
+    assert person.cohort.awaited() == [person]
+    session.apply(entries.PageDone(participant="P01", step=1), 0)
+    assert person.stand_in is None
+
+
+def test_voiding_a_period_reaches_groups_that_have_yet_to_play_it(tmp_path):
+    session, person = played_alone(tmp_path)
+    for period in (2, 1):
+        session.apply(entries.HostActed(control=Control(action="void", period=period)), 0)
+    change = session.apply(entries.Advanced(cohort=person.cohort.number, step=1), 0)
+    assert (person.table.period, person.table.stopped, change.ended) == (2, True, [person.table])
+
+
+def test_a_timeout_is_not_held_against_a_bidder_by_the_audit(tmp_path):
+    session, person = played_alone(tmp_path, values={"max_value": 60})
+    table = person.table
+    session.apply(duties.timeout_bid(session, table, person.seat), 0)
+    while not table.result:
+        for seat in list(table.waiting):
+            session.apply(next(duties.bot_bids(table, duties.new_bot(table, seat))), 0)
+        session.apply(table.work_out_round(), 0)
+    assert table.result.status == "cleared"

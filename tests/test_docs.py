@@ -1,0 +1,124 @@
+"""The manual's examples, run as written."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import doubletrack
+from doubletrack import Market, load_market
+from doubletrack.auction.mechanisms import MECHANISMS
+from doubletrack.auction.rules import Rules
+from doubletrack.simulate import Simulation
+from doubletrack.wire import messages, requests
+from doubletrack.wire.bids import WireBid
+from server.design import spec
+from server.design.loading import load_design
+from tests.support.oracle import box
+
+ROOT = Path(__file__).parents[1]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.S)
+
+
+def test_write_a_bot(cli):
+    bot, script = blocks("bots", "python")
+    assert len(bot.splitlines()) <= 10
+    Path("my_bot.py").write_text(bot)
+    for line in blocks("bots", "sh")[0].splitlines():
+        assert cli(*shlex.split(line.replace("200", "5 --workers 1"))[1:])[0] == 0
+    # A researcher's own files may have the names of our other packages.
+    for name in ("strategies", "server", "lab"):
+        Path(f"{name}.py").write_text("raise SystemExit('imported')")
+    Path("try_it.py").write_text(script)
+    done = subprocess.run([sys.executable, "try_it.py"], capture_output=True, text=True, check=True)
+    gains = dict(map(str.split, done.stdout.splitlines()))
+    assert gains.keys() == {"spdt", "idt"}
+    assert int(gains["spdt"]) <= 0
+
+
+def test_the_worked_example():
+    market = Market(tomllib.loads(blocks("auction", "toml")[0]))
+    simulation = Simulation(market, Rules(), {})
+    path = [each.markets["main"].prices for each in simulation.rounds() if "main" in each.markets]
+    written = re.findall(r"^\| \d \| (\d), (\d) \|", page("auction"), re.M)
+    assert path == [(int(a), int(b)) for a, b in written]
+    assert simulation.auction.clocks["without Ann"].prices == (0, 1)
+    assert simulation.auction.bill("Ann") == (4, 2)
+    assert simulation.finish().model_dump() == json.loads(blocks("markets", "json")[0])
+
+
+def test_the_example_files_load(tmp_path):
+    for suffix in ("toml", "csv"):
+        (tmp_path / f"m.{suffix}").write_text(blocks("markets", suffix)[0])
+        assert load_market(tmp_path / f"m.{suffix}").bidders[0] == "north"
+    design, extras = blocks("experiments", "toml")
+    (tmp_path / "values.csv").write_text(blocks("experiments", "csv")[0])
+    (tmp_path / "a.toml").write_text(design + extras)
+    table = 'group_size = 2\nvalues = { table = "values.csv", max_price = 20 }\n'
+    (tmp_path / "b.toml").write_text(table + design.replace("paid_periods = 3", ""))
+    assert len(load_design(str(tmp_path / "a.toml")).experiment.treatments[1].quiz) == 1
+    assert list(load_design(str(tmp_path / "b.toml")).table) == [(1, None)]
+
+
+def test_the_compact_bid_means_what_the_protocol_says():
+    items = doubletrack.Items(("a", "b", "c"), (1, 1, 1), (1, 1, 1))
+    bid = WireBid(arcs=json.loads(blocks("protocol", "json")[0])).bid(items)
+    assert [bundle for bundle in box(items.supply) if bundle in bid] == [(1, 0, 1), (1, 1, 0)]
+
+
+def types_of(union):
+    return [model.model_fields["type"].default for model in union.__args__]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("bots", doubletrack.__all__),
+        ("mechanisms", MECHANISMS),
+        ("protocol", types_of(messages.Message) + types_of(requests.Request)),
+        (
+            "protocol",
+            [
+                *messages.Seated.model_fields,
+                *messages.Ask.model_fields,
+                *messages.Ended.model_fields,
+            ],
+        ),
+        (
+            "experiments",
+            [
+                k
+                for m in (spec.Experiment, spec.Treatment, spec.Timing, spec.Money)
+                for k in m.model_fields
+            ],
+        ),
+    ],
+)
+def test_the_reference_leaves_nothing_out(name, words):
+    assert [word for word in words if not re.search(rf"[`\"[]{word}\b", page(name))] == []
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target, anchor in re.findall(
+            r"\]\(([\w./-]*)(?:#([\w-]+))?\)", path.read_text("utf-8")
+        ):
+            linked = path.parent / target if target else path
+            assert linked.exists(), (path.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+                ]
