@@ -16,11 +16,14 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
+
 from benchmarks import load_clients as clients
 from benchmarks.processes import cpu_seconds, megabytes
 from server.journal import records
 
 _MOST_SECONDS = 120
+_TURNS = 5
 
 
 class Run(NamedTuple):
@@ -67,22 +70,31 @@ async def main(venv: Path, scratch: Path) -> None:
     def folder() -> Path:
         return Path(tempfile.mkdtemp(dir=scratch))
 
-    async with clients.otree(venv, folder(), 10) as arena:
-        otree = await drive(arena, 30)
+    # Taken in turns, so that a busy spell on the machine falls on all three alike.
+    costs: list[tuple[float, float, float]] = []
+    for _ in range(_TURNS):
+        async with clients.otree(venv, folder(), 10) as arena:
+            otree = await drive(arena, 15)
+        async with clients.doubletrack(folder(), 10) as arena:
+            ours = await drive(arena, 1_000)
+        async with clients.echo(10) as arena:
+            echo = await drive(arena, 500)
+        costs.append((ours.cpu_ms_a_bid, otree.cpu_ms_a_bid, echo.cpu_ms_a_bid))
+    medians = [statistics.median(each) for each in zip(*costs, strict=True)]
+    savings = sorted(theirs / own for own, theirs, _ in costs)
+    print(
+        "CPU a bid, 10 groups: {:.3f} ms; oTree {:.2f} ms; echo {:.3f} ms\n".format(*medians)
+        + f"  1/{statistics.median(savings):.1f} of oTree's (target 1/20), "
+        f"from 1/{savings[0]:.1f} to 1/{savings[-1]:.1f}\n"
+        f"  {statistics.median(own / floor for own, _, floor in costs):.1f} times the echo's"
+    )
     async with clients.otree(venv, folder(), 1) as arena:
         otree_alone = await drive(arena, 100)
-    async with clients.echo(10) as arena:
-        echo = await drive(arena, 500)
-    async with clients.doubletrack(folder(), 10) as arena:
-        ours = await drive(arena, 1_000)
-    cpu = ours.cpu_ms_a_bid
-    print(
-        f"CPU a bid, 10 groups: {cpu:.3f} ms, over {ours.bids} bids\n"
-        f"  oTree {otree.cpu_ms_a_bid:.2f} ms: 1/{otree.cpu_ms_a_bid / cpu:.1f} (target 1/20)\n"
-        f"  echo {echo.cpu_ms_a_bid:.3f} ms: {cpu / echo.cpu_ms_a_bid:.1f} times"
-    )
     async with clients.doubletrack(home := folder(), 250) as arena:
+        before = psutil.cpu_times()
         crowd = await drive(arena, 100, pace=1)
+        spent = [now - then for now, then in zip(psutil.cpu_times(), before, strict=True)]
+        stolen = dict(zip(before._fields, spent, strict=True)).get("steal", 0) / sum(spent)
         arena[0].kill()
     accepted = sum(c.accepted for group in arena[1] for c in group if isinstance(c, clients.Bidder))
     kept = sum(record.entry.type == "bid" for record in records(home / "journal.db"))
@@ -90,7 +102,8 @@ async def main(venv: Path, scratch: Path) -> None:
         f"1,000 bidders: {crowd.bids} bids sent, {accepted} accepted, {kept} kept after kill -9\n"
         f"  median {crowd.median_ms:.1f} ms, p99 {crowd.p99_ms:.1f} ms; {crowd.megabytes:.0f} MB\n"
         f"  the slowest final result, with its VCG benchmark: {crowd.slowest_result_ms:.0f} ms\n"
-        f"  oTree's median for one group: {otree_alone.median_ms:.1f} ms"
+        f"  oTree's median for one group: {otree_alone.median_ms:.1f} ms\n"
+        f"  CPU time that the hypervisor took away meanwhile: {stolen:.0%}"
     )
 
 

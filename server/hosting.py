@@ -116,7 +116,7 @@ async def _serve(reception: Reception, listener: socket.socket, address: Address
         compression=None,
         max_size=MAX_MESSAGE_BYTES,
         max_queue=4,
-        ping_interval=5,
+        ping_interval=10,
         ping_timeout=10,
         close_timeout=1,
         logger=_quiet,

@@ -1,9 +1,12 @@
 """One client's connection, which can never make the server wait."""
 
 import asyncio
+import contextlib
 import time
+from socket import IPPROTO_TCP, TCP_NODELAY
 
-from websockets.asyncio.server import ServerConnection, broadcast
+from websockets.asyncio.server import ServerConnection
+from websockets.protocol import State
 
 MAX_MESSAGE_BYTES = 2**20
 MAX_BACKLOG_BYTES = 16 * 2**20
@@ -15,24 +18,32 @@ _CLOSE_SECONDS = 2
 class Link:
     def __init__(self, socket: ServerConnection) -> None:
         self._socket = socket
+        # Otherwise prices that follow an acknowledgement wait 40 ms for the client's TCP ACK.
+        with contextlib.suppress(OSError, AttributeError):
+            socket.transport.get_extra_info("socket").setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)
         self._allowance = float(BURST)
         self._counted = time.monotonic()
         self._closing: asyncio.Task[None] | None = None
 
-    def deliver(self, text: str | None) -> None:
-        """Write without waiting. A client that has stopped reading is cut off, and can rejoin."""
-        transport = self._socket.transport
-        if text is None:
-            if self._closing is None:
+    def deliver(self, *texts: str | None) -> None:
+        """Send the texts, and close at a None, without waiting.
+
+        A client that has stopped reading is cut off, and can rejoin.
+        """
+        transport, protocol = self._socket.transport, self._socket.protocol
+        if transport.get_write_buffer_size() > MAX_BACKLOG_BYTES:
+            transport.abort()
+        if transport.is_closing() or self._closing or protocol.state is not State.OPEN:
+            return
+        # What `broadcast` does, but in one write: a system call costs more than a message.
+        for text in texts:
+            if text is None:
                 self._closing = asyncio.create_task(self._socket.close())
                 # A close handshake hangs behind a full buffer.
                 asyncio.get_running_loop().call_later(_CLOSE_SECONDS, transport.abort)
-        elif transport.is_closing():
-            pass
-        elif transport.get_write_buffer_size() > MAX_BACKLOG_BYTES:
-            transport.abort()
-        else:
-            broadcast((self._socket,), text)
+                break
+            protocol.send_text(text.encode())
+        transport.write(b"".join(protocol.data_to_send()))
 
     def spend(self, cost: float) -> bool:
         """A token bucket: whether this client may go on after a message of this cost."""

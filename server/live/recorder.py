@@ -5,14 +5,15 @@ import queue
 import sqlite3
 import threading
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 
 from server.journal import Row, Writer
 from server.live.link import Link
-from server.session.entries import Entry
+from server.session.entries import BidPlaced, Entry
 
 _RETRY_SECONDS = 0.5
+_GATHER_SECONDS = 0.005
 
 
 class Recorder:
@@ -27,7 +28,8 @@ class Recorder:
         self._made = self._committed = count
         self._rows: list[Row] = []
         self._held: deque[tuple[int, Link, str | None]] = deque()
-        self._busy = self._failing = False
+        self._busy = self._urgent = self._failing = False
+        self._timer: asyncio.TimerHandle | None = None
         self._idle = asyncio.Event()
         self._idle.set()
         self._batches = queue.SimpleQueue[list[Row] | None]()
@@ -37,10 +39,22 @@ class Recorder:
     def record(self, entry: Entry, clock: float) -> None:
         self._made += 1
         self._rows.append((self._made, time.time(), clock, entry.to_json()))
-        if not self._busy:
+        self._idle.clear()
+        self._urgent |= not isinstance(entry, BidPlaced)
+        self._plan_commit()
+
+    def _plan_commit(self) -> None:
+        """A bid waits a moment for the rest of its round, so that they share one commit."""
+        if self._busy or (self._timer and not self._urgent):
+            return
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+        if self._urgent:
             self._busy = True
-            self._idle.clear()
             self._loop.call_soon(self._flush)
+        else:
+            self._timer = self._loop.call_later(_GATHER_SECONDS, self._flush)
 
     def tell(self, link: Link, text: str | None) -> None:
         """Send `text` in its turn; or, for None, close the link in its turn."""
@@ -58,6 +72,7 @@ class Recorder:
 
     def _flush(self) -> None:
         batch, self._rows = self._rows, []
+        self._busy, self._urgent, self._timer = True, False, None
         self._batches.put(batch)
 
     def _write(self) -> None:
@@ -79,14 +94,17 @@ class Recorder:
 
     def _written(self, number: int) -> None:
         self._committed = number
+        self._busy = False
         if self._rows:
-            self._flush()
+            self._plan_commit()
         else:
-            self._busy = False
             self._idle.set()
+        due = defaultdict[Link, list[str | None]](list)
         while self._held and self._held[0][0] <= number:
             _, link, text = self._held.popleft()
-            link.deliver(text)
+            due[link].append(text)
+        for link, texts in due.items():
+            link.deliver(*texts)
         if self._failing:
             self._failing = False
             self._on_trouble(None)

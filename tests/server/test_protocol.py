@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from socket import IPPROTO_TCP, TCP_NODELAY
 
 import pytest
 from websockets.asyncio.client import connect
@@ -217,3 +218,10 @@ async def test_only_the_hosts_view_has_values(tmp_path):
     assert "6543" in json.dumps(host.seen)
     assert "654" not in json.dumps(public.seen)
     assert [each["round"] for each in public.seen if each["type"] == "frame"] == [1, 2, 3, 4]
+
+
+async def test_small_messages_are_sent_at_once(tmp_path):
+    async with hosting(market_setup(DUEL), tmp_path) as hosted, client(hosted, "A") as a:
+        await a.next("ask")
+        tcp = hosted.auctioneer.audience.seats["A"]._socket.transport.get_extra_info("socket")
+        assert tcp.getsockopt(IPPROTO_TCP, TCP_NODELAY)
