@@ -7,16 +7,16 @@ from typing import Any
 
 from lab.local import COMMAND
 
-MARKETS = "--markets 200 --kind kits --max-supply 2 --max-cap 2 --max-value 40 --seed 0"
+SIZES = "--markets 200 --max-supply 2 --max-cap 2 --max-value 40"
 ALONE = "shade inflate reduce-demand hide-complements repent tremble random drop-ties drop-out"
 ALONE += " stall force-negative adapt"
 TOGETHER = "ring colluding-losers shills"
 
 
 def tournament(options: str) -> list[dict[str, Any]]:
-    print(f"\ndoubletrack tournament {options} {MARKETS}\n")
+    print(f"\ndoubletrack tournament {options} {SIZES}\n")
     with tempfile.TemporaryDirectory() as folder:
-        words = [*COMMAND, "tournament", *f"{options} {MARKETS}".split(), "--out", folder, "--json"]
+        words = [*COMMAND, "tournament", *f"{options} {SIZES}".split(), "--out", folder, "--json"]
         rows: list[dict[str, Any]] = json.loads(subprocess.check_output(words))
     return rows
 
@@ -25,19 +25,25 @@ def mean(row: dict[str, Any], measure: str) -> str:
     return f"{row[measure]:+z.1f} ±{row[f'{measure}_ci']:.1f}"
 
 
+def side_effects(row: dict[str, Any]) -> list[str]:
+    return [mean(row, "harm"), f"{row['void']:.0%}"]
+
+
+def gains(options: str, mechanisms: str) -> None:
+    """A row for each strategy: its gain under each mechanism, and its effects under the first."""
+    rows, width = tournament(f"{options} --mechanism {mechanisms}"), len(mechanisms.split())
+    for start in range(0, len(rows), width):
+        cells = [f"{mean(row, 'gain')} ({row['gained']})" for row in rows[start : start + width]]
+        print("", f"`{rows[start]['strategy']}`", *cells, *side_effects(rows[start]), "", sep=" | ")
+
+
 def main() -> None:
-    rows = tournament(f"--strategy {ALONE} {TOGETHER} --mechanism spdt vcg idt dda")
-    for start in range(0, len(rows), 4):
-        cells = [f"{mean(row, 'gain')} ({row['gained']})" for row in rows[start : start + 4]]
-        spdt = rows[start]
-        print(
-            f"| `{spdt['strategy']}` | {' | '.join(cells)} | {mean(spdt, 'harm')} | {spdt['void']:.0%} |"
-        )
+    gains(f"--strategy {ALONE} {TOGETHER}", "spdt vcg idt")
+    one_track = "--strategy shade reduce-demand adapt --kind additive"
+    gains(one_track, "flow+vcg flow dgs descend")
     for audit in ("off", "refuse"):
         for row in tournament(f"--strategy spite favour ring --mechanism spdt --audit {audit}"):
-            print(
-                f"| `{row['strategy']}` | {mean(row, 'gain')} | {mean(row, 'harm')} | {row['void']:.0%} |"
-            )
+            print("", f"`{row['strategy']}`", mean(row, "gain"), *side_effects(row), "", sep=" | ")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from server.journal import replay
 EXPERIMENT = """
 participants = 8
 paid_periods = 101
-seed = 1
+seed = 1_000_000_000_000
 matching = "stranger"
 timing = { pace = 0 }
 treatments = [{ name = "spdt" }]

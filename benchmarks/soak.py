@@ -27,7 +27,7 @@ EXPERIMENT = """
 participants = 8
 spare_codes = 0
 paid_periods = {periods}
-seed = 7
+seed = 7_000_000_000_000
 matching = "stranger"
 values = {{ max_value = 40 }}
 timing = {{ pace = 0.005 }}

@@ -1,6 +1,5 @@
 """Plays a seat with a strategy, through a whole session if there is one."""
 
-import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import aclosing
 
@@ -13,7 +12,7 @@ from doubletrack.valuations import ValuationSpec
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
 from doubletrack.wire.bids import answer_fields, by_market
-from strategies.threads import HANG_SECONDS, in_thread, is_ours, is_quick
+from strategies.threads import HANG_SECONDS, is_quick, think
 
 
 class BotPlayer:
@@ -101,11 +100,7 @@ class BotPlayer:
         if is_quick(self.bot):
             answer = next(self._attempts)
         else:
-            try:
-                async with asyncio.timeout(None if is_ours(self.bot) else self._hang_seconds):
-                    answer = await in_thread(self._attempts.__next__)
-            except TimeoutError:
-                raise self.bot.error(f"no answer within {self._hang_seconds:g} seconds") from None
+            answer = await think(self.bot, self._attempts.__next__, self._hang_seconds)
         fields = answer_fields(answer, self.bot.seat.items)
         self._bid = requests.PlaceBid(period=self._period, round=round, by="bot", **fields)
         return self._bid

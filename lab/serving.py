@@ -15,6 +15,7 @@ from lab.code_sheet import write_code_sheet
 from lab.text import print_outcome, print_table
 from server.design.setup import Setup
 from server.hosting import Address, Hosted, host
+from server.live.door import MAX_CONNECTIONS
 from server.session.money import amount, payments
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -33,7 +34,8 @@ class Serving:
 
 
 async def serve(setup: Setup, journal: Path, options: Serving) -> None:
-    stop_on_sigterm()
+    _stop_on_sigterm()
+    _allow_many_sockets()
     # A full garbage collection stalls every group, and there is little for one to find.
     gc.set_threshold(2_000, 5, 2_000)
     sys.setswitchinterval(0.001)  # The journal's thread should not wait long behind other work.
@@ -74,7 +76,18 @@ async def _reprint_when_pay_changes(hosted: Hosted) -> None:
             _print_results(hosted, as_json=False)
 
 
-def stop_on_sigterm() -> None:
+def _allow_many_sockets() -> None:
+    """The usual soft limit on open files is too low for a thousand bidders."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with contextlib.suppress(ValueError, OSError):
+            wanted = 2 * MAX_CONNECTIONS if hard < 0 else min(2 * MAX_CONNECTIONS, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+
+
+def _stop_on_sigterm() -> None:
     """A service manager's stop is as clean as Ctrl-C."""
     task, loop = asyncio.current_task(), asyncio.get_running_loop()
     assert task

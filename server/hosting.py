@@ -28,6 +28,7 @@ from server.session.state import Session
 from strategies.threads import start_thread
 
 USUAL_PORT = 8765
+PING_SECONDS = 10
 _REFRESH_SECONDS = 0.5
 _SHUTDOWN_SECONDS = 3
 
@@ -116,8 +117,8 @@ async def _serve(reception: Reception, listener: socket.socket, address: Address
         compression=None,
         max_size=MAX_MESSAGE_BYTES,
         max_queue=4,
-        ping_interval=10,
-        ping_timeout=10,
+        ping_interval=PING_SECONDS,
+        ping_timeout=PING_SECONDS,
         close_timeout=1,
         logger=_quiet,
     )

@@ -11,8 +11,9 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from doubletrack.errors import InputError, Refused
+from server.session.change import Change
 from server.session.entries import ENTRY, Created, Entry
-from server.session.state import Change, Session
+from server.session.state import Session
 
 VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"DTRK")

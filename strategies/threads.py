@@ -39,3 +39,12 @@ def start_thread(work: Callable[[], T]) -> tuple[threading.Thread, Future[T]]:
 
 async def in_thread(work: Callable[[], T]) -> T:
     return await asyncio.wrap_future(start_thread(work)[1])
+
+
+async def think(bot: Bot, work: Callable[[], T], seconds: float = HANG_SECONDS) -> T:
+    """Run a bot's turn in a thread. Someone else's bot is given up on after `seconds`."""
+    try:
+        async with asyncio.timeout(None if is_ours(bot) else seconds):
+            return await in_thread(work)
+    except TimeoutError:
+        raise bot.error(f"no answer within {seconds:g} seconds") from None

@@ -14,8 +14,9 @@ from doubletrack.wire.bids import wire_bid
 from lab.results.codebook import CODEBOOK
 from server.journal import JournalError, Record, replay
 from server.session import entries
+from server.session.change import Change
 from server.session.money import amount, payments
-from server.session.state import Change, Session
+from server.session.state import Session
 from server.session.table import Table
 
 Row = dict[str, Any]

@@ -6,18 +6,19 @@ import time
 from collections.abc import Coroutine
 from typing import Any
 
-from doubletrack.errors import DoubletrackError, Refused
-from doubletrack.strategy import Bot
+from doubletrack.errors import DoubletrackError, Refused, StrategyError
+from doubletrack.strategy import Bot, Strategy
 from doubletrack.wire.requests import Control
 from server.design.setup import Setup
 from server.journal import Writer
 from server.live.audience import Audience
 from server.live.recorder import Recorder
 from server.session import duties, entries
+from server.session.change import Change
 from server.session.cohort import Cohort
-from server.session.state import Change, Session
+from server.session.state import Session
 from server.session.table import Table
-from strategies.threads import in_thread, is_quick
+from strategies.threads import in_thread, is_quick, think
 
 log = logging.getLogger("doubletrack")
 _TINY_MARKET = 64
@@ -90,7 +91,7 @@ class Auctioneer:
         self.look_ahead_everywhere()
 
     def look_ahead_everywhere(self) -> None:
-        self._look_ahead(Change(list(self.session.tables.values()), self.session.cohorts))
+        self._look_ahead(Change.of(self.session.cohorts))
 
     def _look_ahead(self, change: Change) -> None:
         running = not (self.audience.paused or self._stopped)
@@ -176,12 +177,17 @@ class Auctioneer:
         bot = bots[seat] = bots.get(seat) or duties.new_bot(table, seat)
         attempts = duties.bot_bids(table, bot)
         while True:
-            quick = is_quick(bot) and self._is_quick(table)
             try:
-                return self.enter(next(attempts) if quick else await in_thread(attempts.__next__))
+                if is_quick(bot) and self._is_quick(table):
+                    return self.enter(next(attempts))
+                return self.enter(await think(bot, attempts.__next__))
             except Refused as refusal:
                 if refusal.code != "inconsistent":
                     raise
+            except StrategyError as error:
+                log.warning("%s; a sincere bot takes its place", error)
+                bot = bots[seat] = Bot(Strategy(), bot.seat)
+                attempts = duties.bot_bids(table, bot)
 
     def _in_background(self, table: Table, work: Coroutine[Any, Any, None]) -> None:
         async def guarded() -> None:

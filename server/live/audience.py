@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from doubletrack.wire import messages as wire
 from server.live.link import Link
 from server.session import entries, views, watching
+from server.session.change import Change
 from server.session.cohort import Participant
-from server.session.state import Change, Session
+from server.session.state import Session
 from server.session.table import Table
 
 _LINGERING_SECONDS = 1

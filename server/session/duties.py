@@ -1,14 +1,12 @@
 """What the auctioneer must do unprompted, and when: bots' bids, timeouts, and moving on."""
 
-import logging
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from doubletrack.auction.disclosure import rivals_bids
 from doubletrack.auction.machine import Answer
-from doubletrack.errors import StrategyError
 from doubletrack.simulate import seat_in
-from doubletrack.strategy import Bot, Strategy, answer_by
+from doubletrack.strategy import Bot, answer_by
 from doubletrack.wire.bids import answer_fields
 from doubletrack.wire.messages import Source
 from server.session.cohort import Cohort
@@ -16,8 +14,6 @@ from server.session.entries import Advanced, BidPlaced, Entry, HandedOver
 from server.session.state import Session
 from server.session.table import Table
 from strategies.catalogue import load_strategy
-
-log = logging.getLogger("doubletrack")
 
 
 class Duty(NamedTuple):
@@ -69,14 +65,10 @@ def bot_bids(table: Table, bot: Bot) -> Iterator[BidPlaced]:
     seat, at = bot.seat.name, table.position
     last = table.history[-1].round if table.history and not bot.consistent else None
     seen = rivals_bids(last, seat, table.treatment.reveal)
-    try:
-        for answer in bot.attempts(
-            at.round, at.questions[seat], seen, lambda: table.auction.acceptable_bids(seat)
-        ):
-            yield _entry(table, at.round, seat, answer, "bot")
-    except StrategyError as error:
-        log.warning("%s; it bids sincerely in this round", error)
-        yield from bot_bids(table, Bot(Strategy(), bot.seat))
+    for answer in bot.attempts(
+        at.round, at.questions[seat], seen, lambda: table.auction.acceptable_bids(seat)
+    ):
+        yield _entry(table, at.round, seat, answer, "bot")
 
 
 def timeout_bid(session: Session, table: Table, seat: str) -> BidPlaced:

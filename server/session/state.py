@@ -1,27 +1,12 @@
 """The whole session. `apply` is the only way to change it, live or on replay."""
 
-from dataclasses import dataclass, field
-
 from doubletrack.errors import Refused
 from doubletrack.wire.messages import Said
-from doubletrack.wire.requests import Control
 from server.design.plan import Plan, Schedule
-from server.session import entries
+from server.session import entries, host_actions
+from server.session.change import Change
 from server.session.cohort import Cohort, Participant
 from server.session.table import Table
-
-_VOIDED = "the host voided this period"
-
-
-@dataclass
-class Change:
-    """What an entry touched."""
-
-    tables: list[Table] = field(default_factory=list)
-    cohorts: list[Cohort] = field(default_factory=list)
-    redraw: list[Participant] = field(default_factory=list)
-    """Those whose whole screen is now out of date."""
-    ended: list[Table] = field(default_factory=list)
 
 
 class Session:
@@ -38,7 +23,8 @@ class Session:
         self.pace = plan.timing.pace
         self.owners: dict[Table, Cohort] = {}
         self._arrivals = 0
-        self._voided_periods: set[int] = set()
+        self.voided: set[int] = set()
+        """Periods that the host has voided for everyone."""
 
     @property
     def finished(self) -> bool:
@@ -77,7 +63,7 @@ class Session:
             case entries.HandedOver():
                 person = self.people[entry.participant]
                 person.stand_in, person.timeouts = entry.reason, 0
-                return self._around(person)
+                return Change.around(person)
             case entries.PageDone():
                 return self._page_done(self.people[entry.participant], entry.step)
             case entries.Advanced():
@@ -85,7 +71,7 @@ class Session:
                 if entry.step != cohort.step or not cohort.reading:
                     raise Refused("stale", "that page cannot be turned")
                 cohort.advance(now)
-                return self._turned([cohort], now)
+                return self.pages_turned([cohort], now)
             case entries.QuizAnswered():
                 return self._quiz(self.people[entry.participant], entry)
             case entries.Replied():
@@ -93,7 +79,7 @@ class Session:
             case entries.Chatted():
                 return self._chat(self.people[entry.participant], entry.text)
             case entries.HostActed():
-                return self._host(entry.control, now)
+                return host_actions.act(self, entry.control, now)
             case entries.Created():
                 return Change()
 
@@ -101,12 +87,6 @@ class Session:
         if (period, group) not in self.tables:
             raise Refused("stale", f"period {period} is not being played")
         return self.tables[period, group]
-
-    def _around(self, person: Participant) -> Change:
-        return Change(list(person.cohort.tables), [person.cohort]) if person.cohort else Change()
-
-    def _everything(self) -> Change:
-        return Change(list(self.tables.values()), list(self.cohorts))
 
     def _bid(self, bid: entries.BidPlaced) -> Change:
         table = self._table(bid.period, bid.group)
@@ -131,16 +111,16 @@ class Session:
             change.cohorts.append(self.owners[table])
         return change
 
-    def _turned(self, cohorts: list[Cohort], now: float) -> Change:
+    def pages_turned(self, cohorts: list[Cohort], now: float) -> Change:
         self.owners = {table: cohort for cohort in self.cohorts for table in cohort.tables}
         self.tables = {(table.period, table.group): table for table in self.owners}
         tables = [table for cohort in cohorts for table in cohort.tables]
         members = [member for cohort in cohorts for member in cohort.members]
-        voided = [table for table in tables if table.period in self._voided_periods]
-        self._stop(voided, _VOIDED, now)
+        voided = [table for table in tables if table.period in self.voided]
+        self.stop_tables(voided, host_actions.VOIDED, now)
         return Change(tables, cohorts, members, voided)
 
-    def _stop(self, tables: list[Table], reason: str, now: float) -> Change:
+    def stop_tables(self, tables: list[Table], reason: str, now: float) -> Change:
         for table in tables:
             table.stop(reason)
         return self._ended(tables, now)
@@ -151,7 +131,7 @@ class Session:
             person.present = False
         for cohort in self.cohorts:
             cohort.start_times_afresh(now)
-        return self._everything()
+        return Change.of(self.cohorts)
 
     def _presence(self, person: Participant, present: bool, now: float) -> Change:
         cohort = person.cohort
@@ -165,7 +145,7 @@ class Session:
             person.surplus = self.schedule is not None and person.cohort is None
             if person.stand_in == "absent":
                 person.stand_in = None
-        return self._around(person)
+        return Change.around(person)
 
     def _start(self, schedule: Schedule, now: float) -> Change:
         if self.schedule is not None:
@@ -176,7 +156,7 @@ class Session:
         for number, own in enumerate(schedule.cohorts, 1):
             members = [self.people[name] for name in own.members]
             self.cohorts.append(Cohort(number, own, self.plan, members, now))
-        change = self._turned(self.cohorts, now)
+        change = self.pages_turned(self.cohorts, now)
         for person in self.people.values():
             if person.present and person.cohort is None:
                 person.surplus = True
@@ -231,99 +211,3 @@ class Session:
         number = len(table.chat) + 1
         table.chat.append(Said(period=table.period, number=number, seat=person.seat, text=text))
         return Change()
-
-    def _host(self, control: Control, now: float) -> Change:
-        chosen = [
-            table
-            for table in self.tables.values()
-            if control.group in (None, table.group) and control.period in (None, table.period)
-        ]
-        if control.participant is not None and control.participant not in self.people:
-            raise Refused("malformed", f"there is no participant {control.participant!r:.70}")
-        match control.action:
-            case "pause" | "resume":
-                if self.paused == (control.action == "pause"):
-                    raise Refused(
-                        "not_now", f"play is {'already' if self.paused else 'not'} paused"
-                    )
-                self.paused = not self.paused
-            case "extend":
-                self._extend(chosen, control)
-            case "message":
-                if not control.text.strip():
-                    raise Refused("malformed", "the message is empty")
-            case "hand-to-bot" | "hand-back":
-                return self._hand_over(control, now)
-            case "void":
-                return self._void(chosen, control, now)
-            case "end":
-                return self._end(now)
-            case "start":
-                pass  # Recorded beside the `Started` entry, which does the work.
-        return self._everything()
-
-    def _extend(self, tables: list[Table], control: Control) -> None:
-        cohorts = self.cohorts if control.group is None else {self.owners[t] for t in tables}
-        timed: list[Table | Cohort] = [*(table for table in tables if not table.result), *cohorts]
-        if all(each.deadline is None for each in timed):
-            raise Refused("not_now", "there is no deadline to extend")
-        for each in timed:
-            if each.deadline is not None:
-                each.deadline += control.seconds
-
-    def _hand_over(self, control: Control, now: float) -> Change:
-        person = self.people.get(control.participant or "")
-        if person is None or person.cohort is None:
-            raise Refused("not_now", "choose a participant who has a seat")
-        if person.table and person.seat not in person.table.market.values:
-            raise Refused("not_now", "that seat keeps its values to itself, so no bot can play it")
-        person.stand_in = "host" if control.action == "hand-to-bot" else None
-        person.timeouts, person.absent_since = 0, now
-        return self._around(person)
-
-    def _void(self, tables: list[Table], control: Control, now: float) -> Change:
-        """Stop the chosen auctions. A named period may also be past, or yet to come for some."""
-        past = [
-            key
-            for key in self.finished_groups
-            if key not in self.tables
-            and key[0] == control.period
-            and control.group in (None, key[1])
-        ]
-        tables = [table for table in tables if not table.stopped]
-        planned = {
-            p.number for c in (self.schedule.cohorts if self.schedule else ()) for p in c.periods
-        }
-        if (
-            control.period
-            and control.group is None
-            and control.period in planned - self._voided_periods
-        ):
-            self._voided_periods.add(control.period)
-        elif not tables and not past:
-            raise Refused("not_now", "there is no such auction to void")
-        change = self._stop(tables, _VOIDED, now)
-        for period, group in past:
-            for name in self.finished_groups.pop((period, group)):
-                self.people[name].payoffs.pop(period, None)
-                change.redraw.append(self.people[name])
-        return change
-
-    def _end(self, now: float) -> Change:
-        if self.schedule is None or self.finished:
-            raise Refused("not_now", "the session is not running")
-        going = [cohort for cohort in self.cohorts if cohort.page.kind != "closing"]
-        if not going:
-            # Ending a second time closes the questionnaire.
-            late = [person for person in self.people.values() if self.owes_replies(person)]
-            for person in late:
-                person.replies = {}
-            return Change(redraw=late)
-        running = [table for table in self.tables.values() if not table.result]
-        self._stop(running, "the host ended the session", now)
-        for cohort in going:
-            cohort.skip_to_closing(now)
-        self.paused = False
-        change = self._turned(going, now)
-        change.ended = running
-        return change

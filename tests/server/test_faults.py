@@ -12,7 +12,9 @@ import threading
 import zlib
 from pathlib import Path
 
+import psutil
 import pytest
+from websockets.asyncio.client import connect
 
 from benchmarks.processes import serving, started
 from benchmarks.soak import soak
@@ -26,7 +28,8 @@ from lab.results.tables import Results
 from server import journal
 from server.journal import JournalError
 from server.live import link
-from tests.support.live import DUEL, PATIENCE, client, command, hosting, market_setup, until
+from strategies.catalogue import CATALOGUE
+from tests.support.live import DUEL, PATIENCE, Client, client, command, hosting, market_setup, until
 from tests.support.markets import best, written
 
 FIXTURE = Path(__file__).parent / "journal-version-1.db"
@@ -239,3 +242,36 @@ async def test_a_hard_problem_in_one_group_delays_no_other(tmp_path, monkeypatch
         assert hosted.session.tables[1, 1].history == []
         release.set()
         await a.next("ask", "result")
+
+
+async def test_a_silent_link_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.setattr("server.hosting.PING_SECONDS", 0.2)
+    async with hosting(market_setup(DUEL), tmp_path) as hosted, client(hosted, "A") as silent:
+        await silent.next("ask")
+        silent.socket.transport.pause_reading()
+        await until(lambda: not hosted.session.people["A"].present)
+
+
+async def test_a_servers_own_bot_that_fails_is_reported_and_replaced(tmp_path, monkeypatch, caplog):
+    class Fragile(Strategy):
+        def bid(self, view):
+            return super().bid(view) if view.round < 2 else 1 / 0
+
+    monkeypatch.setitem(CATALOGUE, "fragile", Fragile)
+    data = written("a", A=best(1, a=5) | {"strategy": "fragile"}, B=best(1, a=3))
+    async with hosting(market_setup(data), tmp_path) as hosted:
+        await play(hosted)
+    assert hosted.session.tables[1, 1].result.payments == {"A": 3, "B": 0}
+    assert "Fragile in seat A, round 2: ZeroDivisionError" in caplog.text
+
+
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux's prlimit")
+async def test_a_real_write_failure_pauses_a_real_server(tmp_path, market_file):
+    with serving(market_file(DUEL), "--port", 0, "--db", tmp_path / "j.db") as (server, line):
+        server.rlimit(psutil.RLIMIT_FSIZE, (1, psutil.RLIM_INFINITY))
+        async with connect(line["url"], proxy=None) as raw:
+            await (a := Client(raw)).send("hello", protocol=1, code=line["seats"]["A"])
+            assert "cannot save to its disk" in (await a.next("state"))["paused"]
+            server.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY,) * 2)
+            await a.bid(await a.next("ask"), [[1]])
+            await a.next("accepted")

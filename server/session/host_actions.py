@@ -1,0 +1,106 @@
+"""What each of the host's actions does to a session."""
+
+from typing import TYPE_CHECKING
+
+from doubletrack.errors import Refused
+from doubletrack.wire.requests import Control
+from server.session.change import Change
+from server.session.cohort import Cohort
+from server.session.table import Table
+
+if TYPE_CHECKING:
+    from server.session.state import Session
+
+VOIDED = "the host voided this period"
+
+
+def act(session: "Session", control: Control, now: float) -> Change:
+    chosen = [
+        table
+        for table in session.tables.values()
+        if control.group in (None, table.group) and control.period in (None, table.period)
+    ]
+    if control.participant is not None and control.participant not in session.people:
+        raise Refused("malformed", f"there is no participant {control.participant!r:.70}")
+    match control.action:
+        case "pause" | "resume":
+            if session.paused == (control.action == "pause"):
+                raise Refused("not_now", f"play is {'already' if session.paused else 'not'} paused")
+            session.paused = not session.paused
+        case "extend":
+            _extend(session, chosen, control)
+        case "message":
+            if not control.text.strip():
+                raise Refused("malformed", "the message is empty")
+        case "hand-to-bot" | "hand-back":
+            return _hand_over(session, control, now)
+        case "void":
+            return _void(session, chosen, control, now)
+        case "end":
+            return _end(session, now)
+        case "start":
+            pass  # Recorded beside the `Started` entry, which does the work.
+    return Change.of(session.cohorts)
+
+
+def _extend(session: "Session", tables: list[Table], control: Control) -> None:
+    cohorts = session.cohorts if control.group is None else {session.owners[t] for t in tables}
+    timed: list[Table | Cohort] = [*(table for table in tables if not table.result), *cohorts]
+    if all(each.deadline is None for each in timed):
+        raise Refused("not_now", "there is no deadline to extend")
+    for each in timed:
+        if each.deadline is not None:
+            each.deadline += control.seconds
+
+
+def _hand_over(session: "Session", control: Control, now: float) -> Change:
+    person = session.people.get(control.participant or "")
+    if person is None or person.cohort is None:
+        raise Refused("not_now", "choose a participant who has a seat")
+    if person.table and person.seat not in person.table.market.values:
+        raise Refused("not_now", "that seat keeps its values to itself, so no bot can play it")
+    person.stand_in = "host" if control.action == "hand-to-bot" else None
+    person.timeouts, person.absent_since = 0, now
+    return Change.around(person)
+
+
+def _void(session: "Session", tables: list[Table], control: Control, now: float) -> Change:
+    """Stop the chosen auctions. A named period may also be past, or yet to come for some."""
+    tables = [table for table in tables if not table.stopped]
+    past = [
+        (period, group)
+        for period, group in session.finished_groups.keys() - session.tables.keys()
+        if period == control.period and control.group in (None, group)
+    ]
+    cohorts = session.schedule.cohorts if session.schedule else ()
+    voidable = {each.number for cohort in cohorts for each in cohort.periods} - session.voided
+    if control.period and control.group is None and control.period in voidable:
+        session.voided.add(control.period)
+    elif not tables and not past:
+        raise Refused("not_now", "there is no such auction to void")
+    change = session.stop_tables(tables, VOIDED, now)
+    for period, group in past:
+        for name in session.finished_groups.pop((period, group)):
+            session.people[name].payoffs.pop(period, None)
+            change.redraw.append(session.people[name])
+    return change
+
+
+def _end(session: "Session", now: float) -> Change:
+    if session.schedule is None or session.finished:
+        raise Refused("not_now", "the session is not running")
+    going = [cohort for cohort in session.cohorts if cohort.page.kind != "closing"]
+    if not going:
+        # Ending a second time closes the questionnaire.
+        late = [person for person in session.people.values() if session.owes_replies(person)]
+        for person in late:
+            person.replies = {}
+        return Change(redraw=late)
+    running = [table for table in session.tables.values() if not table.result]
+    session.stop_tables(running, "the host ended the session", now)
+    for cohort in going:
+        cohort.skip_to_closing(now)
+    session.paused = False
+    change = session.pages_turned(going, now)
+    change.ended = running
+    return change
