@@ -32,10 +32,13 @@ class Draw(Model):
 
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
-        each = self.items if self.kind in ("kits", "additive") else self.items**2 // 4
-        if self.bidders * each > _MAX_DRAWN_VALUES:
-            raise ValueError(f"that would draw more than {_MAX_DRAWN_VALUES:,} values")
+        self.check_size(self.bidders)
         return self
+
+    def check_size(self, valuations: int) -> None:
+        each = self.items if self.kind in ("kits", "additive") else self.items**2 // 4
+        if valuations * each > _MAX_DRAWN_VALUES:
+            raise ValueError(f"that would draw more than {_MAX_DRAWN_VALUES:,} values")
 
     @property
     def max_price(self) -> int:

@@ -13,6 +13,7 @@ from bidder_client.ui.dialogs import Prompt
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Action, Control, Request
 
+_NOT_PLAYING = ("not here", "left", "surplus", "done")
 _STAND_INS = {"absent": "bot: away", "idle": "bot: idle", "host": "bot"}
 
 
@@ -183,7 +184,7 @@ def _summary(overview: wire.Overview, host: bool) -> str:
         return f"{stage}. Enter watches a group."
     here = sum(person.present for person in overview.people)
     slow = [person.name for person in overview.people if person.slow and not person.stand_in]
-    away = [p.name for p in overview.people if p.group and not p.present]
+    away = [p.name for p in overview.people if not p.present and p.doing not in _NOT_PLAYING]
     treatments = sorted({group.treatment for group in overview.groups})
     parts = [f"{stage}: {here} here (●), {overview.expected} planned"]
     for label, names in (("Slow", slow), ("Away", away), ("Treatments", treatments)):

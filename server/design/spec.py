@@ -171,6 +171,7 @@ class Experiment(Model):
                 raise ValueError(f"treatment {treatment.name!r} leaves no seat for a person")
         if self.participants * self.periods * self.group_size > MAX_SEATS_IN_ALL:
             raise ValueError(f"participants × periods × group_size is over {MAX_SEATS_IN_ALL:,}")
+        self.values.check_size(self.participants * self.periods * self.group_size)
         return self
 
     @property

@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import shutil
 import ssl
 import subprocess
 import time
@@ -69,6 +70,7 @@ async def test_only_listed_web_origins_may_connect_and_a_browser_gets_a_hint(tmp
         assert b"doubletrack join" in page.read()
 
 
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
 async def test_tls(tmp_path):
     key, certificate = tmp_path / "key.pem", tmp_path / "cert.pem"
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=lab"

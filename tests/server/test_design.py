@@ -171,6 +171,7 @@ def test_values_and_instructions_from_files(tmp_path):
         ),
         ({"design": "between", "participants": 2, "treatments": TWO}, "need 2 matching groups"),
         ({"treatments": [{"name": "t", "labelled": False, "reveal": "bids"}]}, "tells which it is"),
+        ({"values": {"items": 1_000}, "paid_periods": 200}, "more than 1,000,000 values"),
         ({"values": {"table": "v.csv"}}, "needs 'max_price'"),
         ({"money": {"exchange_rate": -1}}, "money, exchange_rate"),
     ],
