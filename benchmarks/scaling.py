@@ -29,11 +29,12 @@ def main() -> None:
     with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as fresh:
         for mechanism, base in BASES.items():
             first = 0.0
-            for grown in (None, "items", "bidders", "max_value"):
-                options = base | ({grown: 10 * base[grown]} if grown else {})
+            tenfold = [{key: 10 * base[key]} for key in ("items", "bidders", "max_value")]
+            for change in ({}, *tenfold, {"max_value": 1_000_000}):
+                options = base | change
                 seconds, peak = fresh.submit(measure, mechanism, options).result()
                 first = first or seconds
-                size = "{items} items, {bidders} bidders, values to {max_value}".format(**options)
+                size = "{items} items, {bidders} bidders, values to {max_value:,}".format(**options)
                 figures = f"{seconds:.1f} | {seconds / first:.1f} | {peak:.0f}"
                 print(f"| `{mechanism}` | {size} | {figures} |", flush=True)
 

@@ -119,7 +119,12 @@ def tournament(
         terms(sample := draw.market(seed), RuleOptions(mechanism=name).rules(sample))
     contest = Contest(sources, chosen, draw, seed, audit, hang_seconds)
     folder = out or Path(f"tournament-{contest.fingerprint()[:8]}")
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    bar = Progress(
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    )
     with running.workers(workers or running.local_cores(), scheduler) as (executor, width), bar:
         task = bar.add_task("Markets", total=markets)
         standings = running.run_tournament(
