@@ -43,9 +43,9 @@ async def play(hosted, *names):
 
 
 async def test_kills_at_random_moments_lose_nothing_and_change_no_outcome(tmp_path):
-    found = await soak(tmp_path, kills=4, periods=3)
+    found = await soak(tmp_path, kills=4, periods=10)
     assert found.kills == 4
-    assert len(found.results.tables["outcomes"]) == 8 * 6
+    assert len(found.results.tables["outcomes"]) == 8 * 20
 
 
 async def test_a_restart_keeps_the_codes_and_gives_the_full_deadline_again(tmp_path):

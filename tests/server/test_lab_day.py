@@ -119,7 +119,7 @@ async def test_someone_idle_gets_a_bot_until_they_stir(tmp_path):
 
 async def test_a_dropout_holds_the_group_only_for_the_grace_time(tmp_path):
     async with (
-        hosting(market_setup(DUEL, timing={"grace_seconds": 1.0}), tmp_path) as hosted,
+        hosting(market_setup(DUEL, timing={"grace_seconds": 4.0}), tmp_path) as hosted,
         client(hosted, "B") as b,
     ):
         async with client(hosted, "A") as a:
