@@ -7,7 +7,7 @@ from bidder_client.connection import Connection
 from bidder_client.seat import take_seat
 from doubletrack import InputError, Items, Strategy
 from doubletrack.auction.machine import Answer
-from doubletrack.strategy import Bot
+from doubletrack.strategy import Bot, follows_one_valuation
 from doubletrack.valuations import ValuationSpec
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
@@ -38,6 +38,7 @@ class BotPlayer:
         self._guess = 0
 
     async def play(self) -> None:
+        self._connection.last_bids = not follows_one_valuation(self._new_strategy())
         async with aclosing(self._connection.events()) as events:
             async for event in events:
                 if isinstance(event, wire.Finished):

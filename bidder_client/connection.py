@@ -36,6 +36,7 @@ class Connection:
     def __init__(self, url: str, code: str | None, certificate: Path | None = None) -> None:
         self.url = url if "://" in url else f"ws://{url}"
         self.code = code
+        self.last_bids = True
         self._socket: ClientConnection | None = None
         self._tls = None
         if certificate and self.url.startswith("wss:"):
@@ -57,7 +58,9 @@ class Connection:
             cause: object = "it closed the connection"
             try:
                 async with self._open() as socket:
-                    await socket.send(Hello(protocol=PROTOCOL, code=self.code).to_json())
+                    await socket.send(
+                        Hello(protocol=PROTOCOL, code=self.code, last_bids=self.last_bids).to_json()
+                    )
                     async for text in socket:
                         if (message := read_message(text)) is None:
                             continue

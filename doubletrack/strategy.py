@@ -80,6 +80,10 @@ class Strategy:
         return view.reported.demand(view.prices)
 
 
+def follows_one_valuation(strategy: Strategy) -> bool:
+    return type(strategy).bid is Strategy.bid
+
+
 def seat_seed(seed: int | str, name: str) -> int:
     """48 bits, so that it survives JSON in any language."""
     return int.from_bytes(hashlib.sha256(f"{seed}/{name}".encode()).digest()[:6])
@@ -102,7 +106,7 @@ class Bot:
     @property
     def consistent(self) -> bool:
         """Whether every bid comes from one valuation, which allows long steps."""
-        return type(self.strategy).bid is Strategy.bid
+        return follows_one_valuation(self.strategy)
 
     @property
     def reported(self) -> Valuation:

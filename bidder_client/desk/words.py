@@ -2,8 +2,11 @@
 
 from bidder_client.desk.desk import Desk
 from doubletrack.auction.clock import MAIN, absent_from
-from doubletrack.items import dot
+from doubletrack.bids.bid import Bid, ListBid, bid_range
+from doubletrack.items import Items, Prices, dot
 from doubletrack.wire import messages as wire
+
+_MOST_RIVALS = 25
 
 
 def market_name(market: str) -> str:
@@ -47,6 +50,32 @@ def phase(desk: Desk) -> str:
         return ("phase 1: track 1▲ 2▼", "phase 2: track 1▼ 2▲")[desk.ask.phase - 1]
     rising = (desk.ask.phase == 1) == (desk.mechanism.signs(desk.items)[0] > 0)
     return "prices rise ▲" if rising and not desk.mechanism.starts_high else "prices fall ▼"
+
+
+def describe_bid(bid: Bid, items: Items, prices: Prices) -> str:
+    """For the eye: bundles that only add free items to another are left out."""
+    if isinstance(bid, ListBid):
+        short: dict[object, str] = {}
+        for bundle in sorted(bid.bundles, key=sum):
+            priced = tuple(units for units, price in zip(bundle, prices, strict=True) if price)
+            short.setdefault(priced, items.describe(bundle))
+        return " | ".join(short.values()) + " +free" * (len(short) < len(bid.bundles))
+    ranges = zip(items.names, bid_range(bid, len(items)), strict=True)
+    parts = [
+        f"{low if low == high else f'{low}–{high}'} {name}" for name, (low, high) in ranges if high
+    ]
+    return ", ".join(parts) or "nothing"
+
+
+def rivals_bids(desk: Desk) -> str:
+    """Last round's bids in the market on show, as far as the rules reveal them."""
+    if not desk.ask or not desk.market:
+        return ""
+    _, prices = desk.paths[desk.market][-2:][0]
+    bids = list(desk.ask.last_bids.get(desk.market, {}).items())[:_MOST_RIVALS]
+    return "\n".join(
+        f"{name}: {describe_bid(bid.bid(desk.items), desk.items, prices)}" for name, bid in bids
+    )
 
 
 def bill(desk: Desk) -> str:

@@ -7,7 +7,7 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
+from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
@@ -59,6 +59,8 @@ class AuctionPage(Vertical):
             with Vertical(id="choices"):
                 yield Static(id="purpose", markup=False)
                 yield BundleTable()
+                with VerticalScroll(id="rivals", can_focus=False):
+                    yield Static(markup=False)
             with Vertical(id="clock"):
                 yield Chart()
                 yield Static(id="prices")
@@ -110,6 +112,9 @@ class AuctionPage(Vertical):
         self.query_one("#choices").border_title = Content(words.card_title(desk))
         self.query_one("#purpose", Static).update(words.card_purpose(desk))
         self.query_one(BundleTable).show(desk, self._fold, keep_cursor)
+        rivals, bids = self.query_one("#rivals"), words.rivals_bids(desk)
+        rivals.query_one(Static).update(bids)
+        rivals.display, rivals.border_title = bool(bids), "Last round"
         self.query_one("#bill", Static).update(words.bill(desk))
         hint = self.query_one("#hint", Static)
         lesson = self.coach(desk) if self.coach and not desk.ask.stalls else ""

@@ -39,8 +39,9 @@ def read_text(path: Path) -> str:
     encoding = _encoding(raw)
     try:
         text = raw.decode(encoding)
-    except UnicodeError:
-        raise InputError(f"is not valid {encoding} text; save it as UTF-8") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not valid {encoding} text; save it as UTF-8") from None
     if "\0" in text:
         raise InputError("is not a text file")
     if encoding.startswith("cp"):
@@ -60,7 +61,9 @@ def _encoding(raw: bytes) -> str:
             return encoding
     if b"\0" in raw:
         return "utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"
-    if _decodes(raw, "utf-8"):
+    # Mostly UTF-8 with a damaged byte is still UTF-8, and is refused rather than garbled.
+    unusual = re.findall(r"[^\x00-\x7f]", raw.decode(errors="surrogateescape"))
+    if 3 * sum("\udc80" <= char <= "\udcff" for char in unusual) <= len(unusual):
         return "utf-8"
     if (own := locale.getencoding()) in _CODE_PAGES and _decodes(raw, own):
         return own

@@ -23,6 +23,8 @@ class Hello(Model):
     type: Literal["hello"] = "hello"
     protocol: Int
     code: Annotated[str, Field(max_length=100)] | None = None
+    last_bids: bool = True
+    """False declines the rivals' bids, which in a large market are most of the traffic."""
 
 
 class PlaceBid(WireAnswer):

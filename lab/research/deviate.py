@@ -26,7 +26,7 @@ _PRESETS = (
     *("hide-complements", "inflate:1.25", "inflate:2", "adapt", "drop-ties"),
 )
 _MOST_FALSE_VALUATIONS = 2_000
-_ROUNDS_A_TRY, _LEAST_TRIES = 100, 100
+_ROUNDS_A_TRY = 100
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Search:
         self._sincere = self._simulation(self._best)
         outcome = self._sincere.finish()
         self._rounds, self._held_back = outcome.rounds, False
-        self._rounds_left = _ROUNDS_A_TRY * _LEAST_TRIES
+        self._rounds_left = 0
         self._best_payoff = self._sincere_payoff = sum(outcome.payoffs[n] or 0 for n in members)
         self._claims = {name: _claim_of(market.values_of(name)) for name in members}
         self._claims_payoff = self._sincere_payoff
@@ -82,7 +82,7 @@ class Search:
 
     def run(self, tries: int) -> Finding:
         covered = []
-        self._rounds_left = _ROUNDS_A_TRY * max(tries, _LEAST_TRIES)
+        self._rounds_left = _ROUNDS_A_TRY * tries
         for profile in self._presets():
             self._try(profile)
         if (grid := self._grid()) is not None:
@@ -156,7 +156,7 @@ class Search:
             number: list(map(terms.items.key, bid.bundles)) for number, bid in enumerate(play, 1)
         }
         profile = {name: f"script:{_json({'bids': bids})}"}
-        self._rounds_left += self._rounds
+        self._rounds_left += self._rounds  # The proof of the best play is not rationed.
         self._try(profile)
         # If a side market stalls, what the main market offers was never paid out.
         return tried if self._simulation(profile).finish().status == "cleared" else 0

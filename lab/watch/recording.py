@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from bidder_client.desk.words import describe_bid
 from doubletrack import Benchmark, Market, Outcome
 from doubletrack.auction.clock import MAIN
 from doubletrack.audit.benchmark import lyapunov
 from doubletrack.audit.sincerity import judge
-from doubletrack.bids.bid import Bid, ListBid, bid_range
-from doubletrack.items import Items, Prices, dot
+from doubletrack.items import Prices, dot
 from doubletrack.wire import messages as wire
 
 
@@ -92,18 +92,3 @@ class Recording:
                 verdict += " ⚑"
             lines.append(BidLine(bidder, text, verdict, self.bill(bidder, index), vcg.get(bidder)))
         return lines
-
-
-def describe_bid(bid: Bid, items: Items, prices: Prices) -> str:
-    """For the eye: bundles that only add free items to another are left out."""
-    if isinstance(bid, ListBid):
-        short: dict[object, str] = {}
-        for bundle in sorted(bid.bundles, key=sum):
-            priced = tuple(units for units, price in zip(bundle, prices, strict=True) if price)
-            short.setdefault(priced, items.describe(bundle))
-        return " | ".join(short.values()) + " +free" * (len(short) < len(bid.bundles))
-    ranges = zip(items.names, bid_range(bid, len(items)), strict=True)
-    parts = [
-        f"{low if low == high else f'{low}–{high}'} {name}" for name, (low, high) in ranges if high
-    ]
-    return ", ".join(parts) or "nothing"

@@ -99,7 +99,7 @@ class Audience:
         if not table.result:
             for seat, name in table.people.items():
                 if link := self.seats.get(name):
-                    self.tell(link, views.ask(table, seat, now))
+                    self.tell(link, views.ask(table, seat, now, link.last_bids))
         for link, watcher in self.watchers.items():
             if watcher.table is table:
                 self.tell(link, watching.frame(table, table.history[-1], watcher.host))

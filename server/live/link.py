@@ -21,6 +21,8 @@ class Link:
         # Otherwise prices that follow an acknowledgement wait 40 ms for the client's TCP ACK.
         with contextlib.suppress(OSError, AttributeError):
             socket.transport.get_extra_info("socket").setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)
+        self.last_bids = True
+        """Whether the client wants to be sent its rivals' bids."""
         self._allowance = float(BURST)
         self._counted = time.monotonic()
         self._closing: asyncio.Task[None] | None = None

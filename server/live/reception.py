@@ -37,7 +37,7 @@ class Reception:
         with contextlib.suppress(ConnectionClosed):
             try:
                 with self._door.counted():
-                    name = await self._greet(socket)
+                    name = await self._greet(socket, link)
                     if name is None or name == HOST:
                         await self._serve_watcher(socket, link, host=name == HOST)
                     else:
@@ -49,7 +49,7 @@ class Reception:
                 async for _ in socket:
                     pass
 
-    async def _greet(self, socket: ServerConnection) -> str | None:
+    async def _greet(self, socket: ServerConnection, link: Link) -> str | None:
         try:
             async with asyncio.timeout(_HELLO_SECONDS):
                 hello = requests.read_request(await socket.recv())
@@ -62,6 +62,7 @@ class Reception:
                 "version",
                 f"this server speaks protocol {requests.PROTOCOL}, not {hello.protocol}",
             )
+        link.last_bids = hello.last_bids
         if hello.code is None:
             return None
         return await self._door.identify(hello.code, socket.remote_address[0])

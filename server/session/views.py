@@ -47,7 +47,7 @@ def time_left(deadline: float | None, now: float) -> float | None:
     return None if deadline is None else round(max(0, deadline - now), 1)
 
 
-def ask(table: Table, seat: str, now: float) -> wire.Ask:
+def ask(table: Table, seat: str, now: float, last_bids: bool = True) -> wire.Ask:
     at, labelled, names = table.position, table.treatment.labelled, table.aliases[seat]
     mechanism = table.auction.terms.mechanism
     markets: dict[Prices, list[str]] = {}
@@ -56,7 +56,7 @@ def ask(table: Table, seat: str, now: float) -> wire.Ask:
             markets.setdefault(at.prices[market], []).append(name)
     last = table.history[-1] if table.history else None
     played = last.round.markets if last else {}
-    revealed = rivals_bids(last.round if last else None, seat, table.treatment.reveal)
+    revealed = rivals_bids(last.round if last and last_bids else None, seat, table.treatment.reveal)
     return wire.Ask(
         period=table.period,
         round=at.round,

@@ -200,3 +200,19 @@ async def test_an_inconsistent_bid_is_explained_and_can_be_mended(tmp_path):
         await my_move(pilot.app)
         await pilot.press("up", "t", "enter")
         await sees(pilot.app, "round 3")
+
+
+@pytest.mark.parametrize(
+    ("reveal", "shown"), [("named-bids", "B: a"), ("bids", "#1: a"), ("nothing", None)]
+)
+async def test_the_rivals_last_bids_show_as_far_as_they_are_revealed(tmp_path, reveal, shown):
+    data = against_bots(written("a", A=best(1, a=3), B=best(1, a=9)))
+    async with (
+        hosting(market_setup(data, reveal=reveal), tmp_path) as hosted,
+        joined(hosted, "A") as pilot,
+    ):
+        await my_move(pilot.app)
+        await pilot.press("enter")
+        await sees(pilot.app, "Stopped")
+        await sees(pilot.app, shown or "round 4")
+        assert ("Last round" in text_of(pilot.app)) == bool(shown)

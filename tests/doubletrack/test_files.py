@@ -169,6 +169,7 @@ def with_bidder(**fields):
         ("m.csv", "bidder,oak\ntrack,3\nnorth,3\n", "column 'oak': track: 3 should be less"),
         ("m.csv", "bidder,oak\nnorth,3\nTotal,3\n", "row 3: 'Total' looks like a total"),
         ("m.csv", "bidder,oak\nnorth,3\nSource: a guess,\n", "row 3: .* or a note"),
+        ("m.csv", "bidder,oak\nZoë Nüsä,3\n".encode() + b"x\xff,1", "line 3 is not valid utf-8"),
         ("m.csv", "bidder,oak\n,3\n", "row 2: the bidder has no name"),
         ("m.csv", "name,oak\nnorth,3\n", "no row has a column named 'bidder'"),
         ("m.csv", "bidder,oak\n", "bidders: should have at least 1 entry"),
