@@ -83,6 +83,7 @@ class GameApp(PlayerApp):
         self._journal = settings.journal
         self._stage = stage
         self._introducing = False
+        self._ended: Ended | None = None
 
     def pages(self) -> Iterable[Widget]:
         return *super().pages(), self.menu
@@ -162,7 +163,7 @@ class GameApp(PlayerApp):
             self.failure = error
             self.exit()
             return
-        assert self.desk
+        assert self.desk and self._ended
         verdict = stage.judge(outcome, sincere) if stage.judge else ""
         self.result.show(self.desk, self._ended, sincere.payoffs[stage.seat], verdict)
         self.turn_to(self.result)

@@ -1,6 +1,7 @@
 """The player's app, against a real server."""
 
 import asyncio
+import json
 
 import pytest
 
@@ -216,3 +217,19 @@ async def test_the_rivals_last_bids_show_as_far_as_they_are_revealed(tmp_path, r
         await sees(pilot.app, "Stopped")
         await sees(pilot.app, shown or "round 4")
         assert ("Last round" in text_of(pilot.app)) == bool(shown)
+
+
+async def test_a_cycle_is_explained_before_it_voids_the_auction(tmp_path):
+    flip = "script:" + json.dumps({"bids": {n: ["a" if n % 2 else ""] for n in range(1, 40)}})
+    rivals = {name: best(1, a=5) | {"strategy": flip} for name in "BC"}
+    data = written("a", A=best(1, a=0), **rivals)
+    async with (
+        hosting(market_setup(data, mechanism="idt"), tmp_path) as hosted,
+        joined(hosted, "A") as pilot,
+    ):
+        await my_move(pilot.app)
+        await pilot.press("enter")
+        await sees(pilot.app, "going round in circles (main market)")
+        await sees(pilot.app, "All your ties are marked now. After 7 more repeats")
+        await press_enter_to_the_end(pilot)
+        await sees(pilot.app, "The auction is void: in the main market, prices went round")
