@@ -70,9 +70,10 @@ def _skip_laps(clock: Clock, lap: list[_Leg], proxies: list[Proxy], last_round: 
         return False
     length = clock.rounds - lap[0].rounds
     laps = (last_round - clock.rounds) // length
-    for prices in {end for leg in lap for end in (leg.first, leg.last)} | {clock.prices}:
+    ends = {end for leg in lap for end in (leg.first, leg.last)}
+    for prices in ends | {clock.prices}:
         laps = min([laps, *(p // -step for p, step in zip(prices, drift, strict=True) if step < 0)])
-    for prices in {end for leg in lap for end in (leg.first, leg.last)}:
+    for prices in ends:
         for proxy in proxies:
             laps = proxy.steady(prices, drift, laps + 1) - 1
     # The last laps are played out, since a cycle is most likely to begin among them.

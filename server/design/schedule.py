@@ -7,8 +7,6 @@ from random import Random
 
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.errors import InputError, located
-from doubletrack.files.validation import validate
-from doubletrack.markets.generate import Draw
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import MarketSpec
 from doubletrack.strategy import seat_seed
@@ -29,22 +27,17 @@ class Design:
     def warnings(self) -> list[str]:
         """What is allowed, but may not be meant."""
         experiment = self.experiment
-        options = experiment.values.model_dump(include=set(Draw.model_fields))
-        markets = list(self.table.values()) if self.table else [validate(Draw, options).market(0)]
-        found = (
-            next(
-                (
-                    f"treatment {t.name!r}: {w}"
-                    for m in markets
-                    for w in warnings_for(m, t.mechanism)
-                ),
-                None,
+        markets = list(self.table.values()) if self.table else [experiment.values.market(0)]
+        found = []
+        for treatment in experiment.treatments:
+            each = (w for market in markets for w in warnings_for(market, treatment.mechanism))
+            if first := next(each, None):
+                found.append(f"treatment {treatment.name!r}: {first}")
+        if experiment.seed is not None and abs(experiment.seed) < 10**12 and not self.table:
+            found.append(
+                "a participant who guesses the seed can work out all values; use 13 digits or more"
             )
-            for t in experiment.treatments
-        )
-        guessable = experiment.seed is not None and abs(experiment.seed) < 10**12 and not self.table
-        advice = "a participant who guesses the seed can work out all values; use 13 digits or more"
-        return [*filter(None, found), *[advice] * guessable]
+        return found
 
     def schedule(self, people: list[str], seed: int) -> Schedule:
         """Seat `people`. If they are too few, the last matching groups are short."""
@@ -123,8 +116,7 @@ class Design:
             period = (period - 1) % experiment.block + 1
             group = rank if experiment.design == "between" else group
         if self.table is None:
-            options = experiment.values.model_dump(include=set(Draw.model_fields))
-            draw = validate(Draw, options | {"bidders": experiment.group_size})
+            draw = experiment.values.model_copy(update={"bidders": experiment.group_size})
             # The usual name would tell participants the seed.
             market = draw.market(f"{seed}/{period}/{group}")
             return market.spec.model_copy(update={"name": ""})

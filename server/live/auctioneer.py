@@ -21,7 +21,7 @@ from server.session.table import Table
 from strategies.threads import in_thread, is_quick, think
 
 log = logging.getLogger("doubletrack")
-_TINY_MARKET = 64
+_TINY_MARKET = 256  # bundles times bidders
 
 
 class PlayClock:
@@ -154,7 +154,7 @@ class Auctioneer:
         terms = table.auction.terms
         return (
             terms.items.small
-            and len(terms.items.bundles()) * len(terms.bidders) <= 4 * _TINY_MARKET
+            and len(terms.items.bundles()) * len(terms.bidders) <= _TINY_MARKET
             and not terms.mechanism.sealed
             and not table.may_settle_now()
         )
