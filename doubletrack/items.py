@@ -3,7 +3,7 @@
 import itertools
 import math
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from operator import mul
@@ -26,6 +26,10 @@ def dot(a: Sequence[int], b: Sequence[int]) -> int:
 
 def moved(prices: Prices, move: Move, times: int = 1) -> Prices:
     return tuple([price + times * step for price, step in zip(prices, move, strict=True)])
+
+
+def left_over(supply: Bundle, bundles: Iterable[Bundle]) -> Bundle:
+    return tuple(units - sum(taken) for units, *taken in zip(supply, *bundles, strict=True))
 
 
 @lru_cache(maxsize=64)

@@ -55,7 +55,7 @@ def test_the_worked_example():
     written = re.findall(r"^\| \d \| (\d), (\d) \|", page("auction"), re.M)
     assert path == [(int(a), int(b)) for a, b in written]
     assert simulation.auction.clocks["without Ann"].prices == (0, 1)
-    assert simulation.auction.bill("Ann") == (4, 2)
+    assert simulation.auction.rebate("Ann") == (4, 2)
     assert simulation.finish().model_dump() == json.loads(blocks("markets", "json")[0])
 
 

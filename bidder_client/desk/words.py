@@ -44,12 +44,13 @@ def card_purpose(desk: Desk) -> str:
 
 
 def phase(desk: Desk) -> str:
-    if not desk.ask or not desk.ask.prices:
+    moves = desk.mechanism.moves
+    if not moves or not desk.ask or not desk.ask.prices:
         return ""
-    if desk.mechanism.two_tracks and len(set(desk.items.tracks)) == 2:
+    if moves.two_tracks and len(set(desk.items.tracks)) == 2:
         return ("phase 1: track 1▲ 2▼", "phase 2: track 1▼ 2▲")[desk.ask.phase - 1]
-    rising = (desk.ask.phase == 1) == (desk.mechanism.signs(desk.items)[0] > 0)
-    return "prices rise ▲" if rising and not desk.mechanism.starts_high else "prices fall ▼"
+    rising = (desk.ask.phase == 1) == (moves.signs(desk.items)[0] > 0)
+    return "prices rise ▲" if rising and not moves.starts_high else "prices fall ▼"
 
 
 def describe_bid(bid: Bid, items: Items, prices: Prices) -> str:

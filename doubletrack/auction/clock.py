@@ -1,16 +1,18 @@
 """One market's price clock: the main market, or the market without one bidder."""
 
-from collections.abc import Sequence
-from typing import Literal, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Protocol
 
+from doubletrack.auction.payments import Ending, Party
 from doubletrack.auction.rules import Terms
+from doubletrack.auction.steps import Step
+from doubletrack.auction.trouble import Trouble
 from doubletrack.bids.bid import Bid
-from doubletrack.items import Bundle, Move, Prices, moved
+from doubletrack.items import Bundle, Move, Prices, dot, moved
 from doubletrack.solvers.demand import Demand
 
 MAIN = "main"
 _WITHOUT = "without "
-Trouble = Literal["cycle", "frozen"]
 
 
 def market_without(bidder: str) -> str:
@@ -30,41 +32,59 @@ class Proxy(Protocol):
 
 
 class Clock:
+    """One market's prices. `advance` takes a round's bids, until it is no longer `running`.
+
+    Lists that have an entry for each party follow `bidders`, with the seller last.
+    """
+
     def __init__(self, terms: Terms, without: str | None) -> None:
+        moves = terms.mechanism.moves
+        assert moves, "sealed bids have no clock"
         self._terms = terms
+        self.without = without
         self.name = MAIN if without is None else market_without(without)
         self.bidders = [bidder for bidder in terms.bidders if bidder != without]
+        self.rule = moves.step
+        self.referee = terms.mechanism.trouble(terms)
+        self.demand = Demand(terms.items, moves.signs(terms.items), by_paths=moves.by_paths)
+        self.seed = terms.rules.seed
         self.prices = terms.start
         self.way = 1
         self.move: Move | None = None
-        self.seed = terms.rules.seed
         self.rounds = 0
         self.price_steps = 0
         self.losses = [0] * (len(self.bidders) + 1)
-        """A_j = Σ over rounds of min δ·x over j's bid: j's loss of surplus. The seller is last."""
+        """A_j = Σ over rounds of min δ·x over j's bid: j's loss of surplus."""
+        self._counts_losses = terms.mechanism.payments.side_markets
         self.allocation: list[Bundle] | None = None
         self.failure: str | None = None
         self.trouble: Trouble | None = None
         self.repeats = self.cycle_length = 0
-        self.without = without
-        self._turns: dict[tuple[Prices, int, Move | None], tuple[int, int]] = {}
-        mechanism = terms.mechanism
-        self.demand = Demand(terms.items, mechanism.signs(terms.items), by_paths=mechanism.by_paths)
 
     @property
     def running(self) -> bool:
         return self.allocation is None and self.failure is None
 
-    def advance(self, bids: list[Bid], proxies: Sequence[Proxy] = (), most: int = 1) -> None:
+    @property
+    def parties(self) -> list[Party]:
+        return [*self.bidders, None]
+
+    def asks(self, bidder: str) -> bool:
+        return self.running and bidder != self.without
+
+    def sellers_bid(self) -> Bid:
+        return self._terms.seller.demand(self.prices)
+
+    def try_step(self, bids: Sequence[Bid]) -> Step:
+        """What the step rule makes of a bid from each party. Nothing moves yet."""
+        self.demand.bids = bids
+        return self.rule(self.demand, self)
+
+    def advance(
+        self, bids: Mapping[str, Bid], proxies: Sequence[Proxy] = (), most: int = 1
+    ) -> None:
         """Play one round. With every bidder's proxy, play up to `most` rounds that are alike."""
-        terms = self._terms
-        assert terms.mechanism.step
-        self.demand.bids = bids = [*bids, terms.seller.demand(self.prices)]
-        self.way, move, self.allocation = terms.mechanism.step(self.demand, self)
-        if self.allocation is not None:
-            self.trouble = None
-        elif move is None or move != self.move:
-            self._note_turn(move)
+        self.way, move, self.allocation = self.referee.step(self, bids)
         self.move = move = None if self.failure else move
         length = 1
         if move is not None:
@@ -73,26 +93,19 @@ class Clock:
                 self.move, self.failure = None, "a price would have fallen below zero"
             else:
                 length = self._long_step(move, proxies, min(most, room))
-                self._travel(move, length, bids)
+                self._travel(move, length)
         self.rounds += length
-        if self.rounds >= terms.round_cap and self.running:
-            self.failure = f"the cap of {terms.round_cap} rounds was reached"
+        self.referee.review(self)
 
-    def _note_turn(self, move: Move | None) -> None:
-        """Every cycle has a turn, and a long step skips none, so only turns are counted."""
-        turn = (self.prices, self.way, move)
-        repeats, then = self._turns.get(turn, (-1, self.rounds))
-        self.repeats, self.cycle_length = repeats + 1, self.rounds - then
-        self._turns[turn] = self.repeats, self.rounds
-        self.trouble = "frozen" if move is None else "cycle" if self.repeats else None
-        if self.repeats >= self._terms.rules.patience:
-            named = [f"{n} {p}" for n, p in zip(self._terms.items.names, self.prices, strict=True)]
-            where = ", ".join(named[:8]) + ", …" * (len(named) > 8)
-            self.failure = (
-                f"prices froze at {where}: no move gains, yet no allocation fits the bids"
-                if move is None
-                else f"prices went round in a cycle through {where}"
-            )
+    def ending(self) -> Ending:
+        """u_j(x_j) = V_j(p) + p·x_j = V_j(p₀) − A_j + p·x_j, and the first term is a constant."""
+        assert self.allocation, "the market has not cleared"
+        shares = dict(zip(self.parties, self.allocation, strict=True))
+        worth = {
+            party: dot(self.prices, shares[party]) - loss
+            for party, loss in zip(self.parties, self.losses, strict=True)
+        }
+        return Ending(self.prices, shares, worth)
 
     def _long_step(self, move: Move, proxies: Sequence[Proxy], most: int) -> int:
         # One tie that the move breaks is enough to rule out a long step, and is quick to see.
@@ -108,9 +121,9 @@ class Clock:
             most = proxy.steady(self.prices, move, most)
         return most
 
-    def _travel(self, move: Move, length: int, bids: list[Bid]) -> None:
+    def _travel(self, move: Move, length: int) -> None:
         self.prices = moved(self.prices, move, length)
         self.price_steps += length
-        if self._terms.mechanism.rebates:
-            for index, bid in enumerate(bids):
+        if self._counts_losses:
+            for index, bid in enumerate(self.demand.bids):
                 self.losses[index] += length * bid.least(move)

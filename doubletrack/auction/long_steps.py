@@ -39,7 +39,8 @@ def run_alone(
     decisions = skipped_until = 0
     while clock.running and clock.rounds < last_round:
         first, rounds, losses = clock.prices, clock.rounds, clock.losses.copy()
-        clock.advance([proxy.demand(first) for proxy in own], own, last_round - rounds)
+        bids = {bidder: proxies[bidder].demand(first) for bidder in clock.bidders}
+        clock.advance(bids, own, last_round - rounds)
         decisions += 1
         if skip and clock.repeats:
             # Skipped turns were not counted. If this cycle may run through them, start again.

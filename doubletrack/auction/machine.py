@@ -6,23 +6,26 @@ Sockets, simulation, replay, crash recovery and the RL environment all drive thi
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from doubletrack.auction.clock import MAIN, Clock, Proxy, Trouble, market_without
+from doubletrack.auction.clock import MAIN, Clock, Proxy, market_without
 from doubletrack.auction.long_steps import run_alone
 from doubletrack.auction.outcome import Result, Status
+from doubletrack.auction.payments import Endings
 from doubletrack.auction.rules import Terms
+from doubletrack.auction.sealed import open_sheets
+from doubletrack.auction.trouble import Trouble
 from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
 from doubletrack.errors import Refused
 from doubletrack.items import Bundle, Move, Prices, dot
-from doubletrack.solvers.welfare import best_feasible, vcg
+from doubletrack.solvers.welfare import best_feasible
 from doubletrack.valuations import Valuation
 
 Answer = Mapping[str, BidLike] | Valuation
 """A bid for each market that the bidder was asked about or, for sealed bids, a value sheet."""
 
 
-class Bill(NamedTuple):
+class Rebate(NamedTuple):
     """Sun and Yang's (4.11), rearranged: payment = clock price of the bundle − rebate, where
 
     rebate_i = (p − p⁻ⁱ)·s − Σ over j ≠ i of (A_j − A_j⁻ⁱ)
@@ -32,7 +35,7 @@ class Bill(NamedTuple):
     rivals_loss: int
 
     @property
-    def rebate(self) -> int:
+    def amount(self) -> int:
         return self.price_gap - self.rivals_loss
 
 
@@ -54,13 +57,20 @@ class Round(NamedTuple):
 
 
 class Auction:
+    """Ask `questions` of each bidder who is `waiting`, `submit` their answers, and `close_round`.
+
+    Repeat that until there is a `result`. The mechanism's parts decide the rest.
+    """
+
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
         self.round = 1
         self.result: Result | None = None
         self.contradictions: dict[str, Contradiction] = {}
         """The latest that the audit found against each bidder."""
-        absent = [] if terms.mechanism.sealed else [None, *terms.bidders * terms.mechanism.rebates]
+        absent: list[str | None] = [] if terms.mechanism.sealed else [None]
+        if terms.mechanism.rebates:
+            absent += terms.bidders
         self.clocks = {clock.name: clock for clock in (Clock(terms, name) for name in absent)}
         self._bids: dict[str, dict[str, Bid]] = {}
         self._sheets: dict[str, Valuation] = {}
@@ -68,19 +78,13 @@ class Auction:
 
     def questions(self, bidder: str) -> dict[str, Prices]:
         """The prices in each market that wants a bid from this bidder in this round."""
-        own = market_without(bidder)
-        return {
-            name: clock.prices
-            for name, clock in self.clocks.items()
-            if name != own and clock.running and not self.result
-        }
+        clocks = () if self.result else self.clocks.values()
+        return {clock.name: clock.prices for clock in clocks if clock.asks(bidder)}
 
     def awaits(self, bidder: str) -> bool:
         if self.result or bidder in self._bids or bidder in self._sheets:
             return False
-        own = market_without(bidder)
-        clocks = self.clocks.values()
-        return not clocks or any(clock.running and clock.name != own for clock in clocks)
+        return not self.clocks or any(clock.asks(bidder) for clock in self.clocks.values())
 
     @property
     def waiting(self) -> list[str]:
@@ -135,14 +139,14 @@ class Auction:
             if clock.running:
                 prices = clock.prices
                 bids = {bidder: self._bids[bidder][name] for bidder in clock.bidders}
-                clock.advance(list(bids.values()))
+                clock.advance(bids)
                 cleared = clock.allocation is not None
                 left = self.terms.rules.patience - clock.repeats
                 markets[name] = MarketRound(
                     prices, bids, clock.way, clock.move, cleared, clock.trouble, left
                 )
         closed = Round(self.round, markets)
-        self.result = self._conclusion() if self.clocks else self._open_sheets()
+        self.result = self._conclusion()
         if not self.result:
             self.round += 1
             self._bids = {}
@@ -164,76 +168,59 @@ class Auction:
         self.round = max(clock.rounds for clock in clocks)
         self.result = self._conclusion()
 
-    def bill(self, bidder: str) -> Bill:
+    def rebate(self, bidder: str) -> Rebate:
         """The bidder's rebate as it stands now."""
         if not self.terms.mechanism.rebates:
-            return Bill(0, 0)
+            return Rebate(0, 0)
         main, other = self.clocks[MAIN], self.clocks[market_without(bidder)]
         supply = self.terms.items.supply
         own = main.losses[main.bidders.index(bidder)]
-        return Bill(
+        return Rebate(
             dot(main.prices, supply) - dot(other.prices, supply),
             sum(main.losses) - own - sum(other.losses),
         )
 
-    def void(self, reason: str, penalty: int = 0) -> Result:
-        count = len(self.terms.bidders)
-        nothing = [self.terms.items.nothing] * count
-        self.result = self._result("void", reason, nothing, [penalty] * count)
-        return self.result
-
     def _conclusion(self) -> Result | None:
+        if not self.clocks:
+            return self._cleared(open_sheets(self.terms, self._sheets))
         for clock in self.clocks.values():
             if clock.failure:
                 place = "the main market" if clock.name == MAIN else f"the market {clock.name}"
                 return self._after_stall(f"in {place}, {clock.failure}")
         if any(clock.running for clock in self.clocks.values()):
             return None
-        main = self.clocks[MAIN]
-        assert main.allocation
-        bundles = main.allocation[:-1]
-        return self._result("cleared", None, bundles, self._payments(bundles))
+        endings = {clock.without: clock.ending() for clock in self.clocks.values()}
+        return self._cleared(endings.__getitem__)
 
-    def _after_stall(self, reason: str) -> Result:
-        if self.terms.rules.on_stall == "void":
-            return self.void(reason, self.terms.rules.penalty)
-        main = self.clocks[MAIN]
-        if main.allocation:
-            bundles = main.allocation[:-1]
-        else:
-            bundles = best_feasible(main.demand.bids[:-1], self.terms.seller, main.prices)
-        # An unfinished rebate means little, so it can lower a bill to zero and do no more.
-        payments = [
-            max(0, min(payment, dot(main.prices, bundle)))
-            for payment, bundle in zip(self._payments(bundles), bundles, strict=True)
-        ]
-        return self._result("settled", reason, bundles, payments)
-
-    def _payments(self, bundles: list[Bundle]) -> list[int]:
-        return [
-            dot(self.clocks[MAIN].prices, bundle) - self.bill(bidder).rebate
-            for bidder, bundle in zip(self.terms.bidders, bundles, strict=True)
-        ]
-
-    def _open_sheets(self) -> Result:
-        sheets = [self._sheets[bidder] for bidder in self.terms.bidders]
-        _, bundles, payoffs = vcg(sheets, self.terms.seller)
-        payments = [
-            sheet.value(bundle) - payoff
-            for sheet, bundle, payoff in zip(sheets, bundles, payoffs, strict=True)
-        ]
+    def _cleared(self, ending: Endings) -> Result:
+        bidders, charge = self.terms.bidders, self.terms.mechanism.payments.charge
+        bundles = {bidder: ending(None).bundles[bidder] for bidder in bidders}
+        payments = {bidder: charge(bidder, ending) for bidder in bidders}
         return self._result("cleared", None, bundles, payments)
 
+    def _after_stall(self, reason: str) -> Result:
+        terms, main = self.terms, self.clocks[MAIN]
+        if terms.rules.on_stall == "void":
+            nothing = dict.fromkeys(terms.bidders, terms.items.nothing)
+            return self._result(
+                "void", reason, nothing, dict.fromkeys(nothing, terms.rules.penalty)
+            )
+        shares = main.allocation or best_feasible(main.demand.bids[:-1], terms.seller, main.prices)
+        bundles, payments = {}, {}
+        for bidder in terms.bidders:
+            bundles[bidder] = shares[main.bidders.index(bidder)]
+            cost = dot(main.prices, bundles[bidder])
+            # An unfinished rebate means little, so it can lower a bill to zero and do no more.
+            payments[bidder] = max(0, min(cost - self.rebate(bidder).amount, cost))
+        return self._result("settled", reason, bundles, payments)
+
     def _result(
-        self, status: Status, reason: str | None, bundles: list[Bundle], payments: list[int]
+        self,
+        status: Status,
+        reason: str | None,
+        bundles: dict[str, Bundle],
+        payments: dict[str, int],
     ) -> Result:
-        main, bidders = self.clocks.get(MAIN), self.terms.bidders
-        return Result(
-            status,
-            reason,
-            self.round,
-            main.price_steps if main else 0,
-            main.prices if main else None,
-            dict(zip(bidders, bundles, strict=True)),
-            dict(zip(bidders, payments, strict=True)),
-        )
+        main = self.clocks.get(MAIN)
+        steps, prices = (main.price_steps, main.prices) if main else (0, None)
+        return Result(status, reason, self.round, steps, prices, bundles, payments)

@@ -1,59 +1,67 @@
-"""A mechanism is a step rule and a payment rule."""
+"""A mechanism is made of three parts: how prices move, what is paid, and what trouble leads to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from doubletrack.auction import steps
+from doubletrack.auction.moves import Moves
+from doubletrack.auction.payments import FinalPrices, Payments, Vcg
+from doubletrack.auction.trouble import Referee, Stalls
 from doubletrack.errors import InputError, suggestion
-from doubletrack.items import Items, Move
+from doubletrack.items import Items
 
 
 @dataclass(frozen=True)
 class Mechanism:
+    """The auction asks the parts. The properties are for those who describe it to people."""
+
     name: str
     summary: str
-    step: steps.StepRule | None
-    """None for the sealed bid, which has no prices."""
-    two_tracks: bool = False
-    rebates: bool = False
-    """Run the market without each bidder too, and pay VCG. Otherwise pay the final prices."""
-    starts_high: bool = False
-    by_paths: bool = False
-    """Use augmenting paths even where enumeration would be quicker."""
-    steepest: bool = True
-    """Moves as many prices at once as gain from it, so that it ends sooner."""
+    moves: Moves | None
+    """None for sealed bids, which have no prices."""
+    payments: Payments = field(default_factory=FinalPrices)
+    trouble: type[Referee] = Stalls
 
     @property
     def sealed(self) -> bool:
-        return self.step is None
+        return self.moves is None
 
     @property
-    def pays_vcg(self) -> bool:
-        return self.rebates or self.sealed
-
-    def signs(self, items: Items) -> Move:
-        return items.signs if self.two_tracks else (1,) * len(items)
+    def rebates(self) -> bool:
+        """Whether a clock runs without each bidder too."""
+        return not self.sealed and self.payments.side_markets
 
     def applies(self, items: Items) -> bool:
-        """The published DDA reads every bundle of a bid, which only a small market lists."""
-        return items.small or self.step is not steps.as_published
+        return items.small or not (self.moves and self.moves.lists_bundles)
 
 
+_DOUBLE_TRACK = Moves(steps.in_phases, two_tracks=True)
+_PUBLISHED = Moves(steps.as_published, two_tracks=True, sound=False, lists_bundles=True)
 MECHANISMS = {
     each.name: each
     for each in (
-        Mechanism("spdt", "double-track clock, VCG payments", steps.in_phases, True, rebates=True),
-        Mechanism("idt", "double-track clock, pay the final prices", steps.in_phases, True),
-        Mechanism("vcg", "sealed bids, VCG payments", None),
-        Mechanism("ascend", "raise the most overdemanded items", steps.ascend),
-        Mechanism("descend", "lower the most underdemanded items", steps.descend, starts_high=True),
-        Mechanism("two-phase", "ascend, then descend", steps.in_phases),
-        Mechanism("greedy", "the better of raising and lowering", steps.greedy),
-        Mechanism("dgs", "raise a minimal overdemanded set", steps.minimal_set, steepest=False),
-        Mechanism("excess-demand", "raise an excess-demand set", steps.ascend, steepest=False),
-        Mechanism("flow", "raise the left-most minimum cut", steps.ascend, by_paths=True),
-        Mechanism("dda", "double-direction auction, repaired", steps.greedy, True, by_paths=True),
-        Mechanism("dda-published", "double-direction auction as printed", steps.as_published, True),
+        Mechanism("spdt", "double-track clock, VCG payments", _DOUBLE_TRACK, Vcg()),
+        Mechanism("idt", "double-track clock, pay the final prices", _DOUBLE_TRACK),
+        Mechanism("vcg", "sealed bids, VCG payments", None, Vcg()),
+        Mechanism("ascend", "raise the most overdemanded items", Moves(steps.ascend)),
+        Mechanism(
+            "descend", "lower the most underdemanded items", Moves(steps.descend, starts_high=True)
+        ),
+        Mechanism("two-phase", "ascend, then descend", Moves(steps.in_phases)),
+        Mechanism("greedy", "the better of raising and lowering", Moves(steps.greedy)),
+        Mechanism(
+            "dgs", "raise a minimal overdemanded set", Moves(steps.minimal_set, steepest=False)
+        ),
+        Mechanism(
+            "excess-demand", "raise an excess-demand set", Moves(steps.ascend, steepest=False)
+        ),
+        Mechanism("flow", "raise the left-most minimum cut", Moves(steps.ascend, by_paths=True)),
+        Mechanism(
+            "dda",
+            "double-direction auction, repaired",
+            Moves(steps.greedy, two_tracks=True, by_paths=True),
+        ),
+        Mechanism("dda-published", "double-direction auction as printed", _PUBLISHED),
     )
 }
 _SET_RULES = {"maximal": steps.ascend, "minimal": steps.minimal_set, "random": steps.random_set}
@@ -68,16 +76,25 @@ def mechanism(name: str) -> Mechanism:
         raise InputError(f"there is no mechanism {stem!r:.70}; {suggestion(stem, MECHANISMS)}")
     found = MECHANISMS[stem]
     if colon:
-        if stem != "excess-demand":
-            raise InputError(f"only excess-demand takes a set rule, not {stem}")
-        if rule not in _SET_RULES:
-            raise InputError(f"there is no set rule {rule!r:.70}; {suggestion(rule, _SET_RULES)}")
-        found = replace(found, step=_SET_RULES[rule])
+        found = _with_set_rule(found, rule)
     if plus:
         if payments != "vcg":
             raise InputError(f"the one payment option is '+vcg', not '+{payments:.70}'")
-        if found.step is steps.as_published:
-            raise InputError(f"{stem} need not end at an equilibrium, so it cannot pay VCG")
-        summary = found.summary if found.pays_vcg else f"{found.summary}, VCG payments"
-        found = replace(found, rebates=not found.sealed, summary=summary)
+        found = _paying_vcg(found)
     return replace(found, name=name)
+
+
+def _with_set_rule(found: Mechanism, rule: str) -> Mechanism:
+    if found.name != "excess-demand":
+        raise InputError(f"only excess-demand takes a set rule, not {found.name}")
+    if rule not in _SET_RULES:
+        raise InputError(f"there is no set rule {rule!r:.70}; {suggestion(rule, _SET_RULES)}")
+    return replace(found, moves=Moves(_SET_RULES[rule], steepest=False))
+
+
+def _paying_vcg(found: Mechanism) -> Mechanism:
+    if found.moves and not found.moves.sound:
+        raise InputError(f"{found.name} need not end at an equilibrium, so it cannot pay VCG")
+    if isinstance(found.payments, Vcg):
+        return found
+    return replace(found, payments=Vcg(), summary=f"{found.summary}, VCG payments")

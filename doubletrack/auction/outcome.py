@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from doubletrack.items import Bundle, Prices
+from doubletrack.items import Bundle, Prices, left_over
 from doubletrack.markets.market import Market
 from doubletrack.schema import Model
 
@@ -39,8 +39,7 @@ class Outcome(Model):
 
 def score(result: Result, market: Market, mechanism: str) -> Outcome:
     items, bundles = market.items, result.bundles
-    sold = map(sum, zip(*bundles.values(), strict=True))
-    unsold = tuple(supply - units for supply, units in zip(items.supply, sold, strict=True))
+    unsold = left_over(items.supply, bundles.values())
     worth = {name: values.value(bundles[name]) for name, values in market.values.items()}
     welfare = sum(worth.values()) + market.seller.value(unsold)
     return Outcome(

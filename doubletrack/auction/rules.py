@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.auction.moves import Moves
+from doubletrack.auction.steps import ascend
 from doubletrack.errors import InputError
 from doubletrack.items import Items, Prices
 from doubletrack.limits import MAX_VALUE, SMALL_MARKET
@@ -52,7 +54,9 @@ def terms(market: Market, rules: Rules) -> Terms:
     chosen, items = mechanism(rules.mechanism), market.items
     if not chosen.applies(items):
         raise InputError(f"{chosen.name} needs a market of at most {SMALL_MARKET} bundles; try dda")
-    high = [chosen.starts_high or sign < 0 for sign in chosen.signs(items)]
+    # Sealed bids have no prices, but bots are told a start all the same.
+    moves = chosen.moves or Moves(ascend)
+    high = [moves.starts_high or sign < 0 for sign in moves.signs(items)]
     start = tuple(
         market.max_price * is_high if item.start_price is None else item.start_price
         for item, is_high in zip(market.spec.items, high, strict=True)
@@ -60,5 +64,5 @@ def terms(market: Market, rules: Rules) -> Terms:
     # With H the highest price, a steepest rule needs at most 3μ ≤ 6H moves, and any other at
     # most H for each item. The rest is room for mistakes.
     highest = max(market.max_price, *start)
-    cap = rules.round_cap or 100 + highest * (10 if chosen.steepest else 10 + len(items))
+    cap = rules.round_cap or 100 + highest * (10 if moves.steepest else 10 + len(items))
     return Terms(rules, chosen, items, market.bidders, market.seller, market.max_price, start, cap)

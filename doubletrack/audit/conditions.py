@@ -42,15 +42,15 @@ def _finding(owner: str, values: Valuation | None, signs: Move) -> Finding:
 def warnings_for(market: Market, mechanism_name: str) -> list[str]:
     """What a user should know before running this mechanism on this market."""
     chosen = mechanism(mechanism_name)
-    if chosen.sealed:
+    if (moves := chosen.moves) is None:
         return []
-    failed = [f.owner for f in findings(market, chosen.signs(market.items)) if f.gsc is False]
+    failed = [f.owner for f in findings(market, moves.signs(market.items)) if f.gsc is False]
     if not failed:
         return []
     names = ", ".join(failed[:5]) + (", …" if len(failed) > 5 else "")
     problem = (
         f"the values of {names} are not GSC"
-        if chosen.two_tracks
+        if moves.two_tracks
         else f"{chosen.name} has one track, but for {names} the items are not all substitutes"
     )
     return [f"{problem}: an equilibrium may be missed or not exist, and payments may not be VCG"]

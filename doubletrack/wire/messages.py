@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
-from doubletrack.auction.clock import Trouble
 from doubletrack.auction.outcome import Outcome, Status
+from doubletrack.auction.trouble import Trouble
 from doubletrack.items import Bundle, Move, Prices
 from doubletrack.markets.spec import ItemSpec, MarketSpec
 from doubletrack.schema import Line, Model, Name, Prose

@@ -12,7 +12,6 @@ from random import Random
 from typing import Any
 
 from doubletrack import Market, Valuation
-from doubletrack.auction import steps
 from doubletrack.auction.rules import Rules
 from doubletrack.limits import MAX_VALUE
 from doubletrack.simulate import Simulation
@@ -142,7 +141,7 @@ class Search:
         terms, bots = self._sincere.auction.terms, self._sincere.bots
         if (
             len(self._members) > 1
-            or terms.mechanism.step in (None, steps.as_published)
+            or not (terms.mechanism.moves and terms.mechanism.moves.sound)
             or terms.rules.audit == "refuse"
             or terms.rules.on_stall == "settle"
             or not all(bot.consistent for bot in bots.values())

@@ -11,9 +11,10 @@ from itertools import product
 
 from doubletrack import Valuation
 from doubletrack.auction.clock import Clock
+from doubletrack.auction.moves import Moves
 from doubletrack.auction.rules import Terms
-from doubletrack.bids.bid import Bid, ListBid
-from doubletrack.items import Bundle, Move, Prices, dot
+from doubletrack.bids.bid import ListBid
+from doubletrack.items import Bundle, Items, Move, Prices, dot
 
 Play = list[ListBid]
 State = tuple[Prices, int, Move | None, int]
@@ -29,7 +30,9 @@ def best_play(
 
     None if the market is too large to search whole.
     """
-    if not terms.items.small or (bids := _kinds_of_bid(terms)) is None:
+    moves = terms.mechanism.moves
+    assert moves, "sealed bids have no rounds"
+    if not terms.items.small or (bids := _kinds_of_bid(terms.items, moves)) is None:
         return None
     if len(bids) * terms.max_price > _MOST_STEPS:
         return None
@@ -39,15 +42,13 @@ def best_play(
     best: tuple[int, Play] | None = None
     for state in queue:
         prices, way, move, lost = state
-        others: list[Bid] = [
-            rivals[name].demand(prices) for name in terms.bidders if name != bidder
-        ]
+        others = {name: rivals[name].demand(prices) for name in terms.bidders if name != bidder}
         if (steps := steps + len(bids)) > _MOST_STEPS:
             return None
         for bid in bids:
             clock = Clock(terms, None)
             clock.prices, clock.way, clock.move = prices, way, move
-            clock.advance([*others[:own], bid, *others[own:]])
+            clock.advance(others | {bidder: bid})
             if clock.allocation:
                 won = clock.allocation[own]
                 # The payoff, less the part that the market without this bidder fixes.
@@ -56,7 +57,7 @@ def best_play(
                 if best is None or payoff > best[0]:
                     best = payoff, [*plays[state], bid]
             elif clock.move:
-                last = None if terms.mechanism.steepest else clock.move
+                last = None if moves.steepest else clock.move
                 after = (
                     clock.prices,
                     clock.way,
@@ -69,9 +70,9 @@ def best_play(
     return (best[1] if best else []), steps
 
 
-def _kinds_of_bid(terms: Terms) -> list[ListBid] | None:
+def _kinds_of_bid(items: Items, rule: Moves) -> list[ListBid] | None:
     """Every single bundle, and one set for each other way in which a bid can move prices."""
-    bundles, signs = terms.items.bundles(), terms.mechanism.signs(terms.items)
+    bundles, signs = items.bundles(), rule.signs(items)
     if len(bundles) > _MOST_BUNDLES:
         return None
     moves = [move for way in (1, -1) for move in product(*((0, way * sign) for sign in signs))]

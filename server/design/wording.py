@@ -1,6 +1,7 @@
 """The instructions and quiz that a treatment gets when its file gives none."""
 
-from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.moves import Moves
 from server.design.spec import Experiment, Money, QuizQuestion, Treatment
 
 _TASK = """\
@@ -64,14 +65,14 @@ def instructions(experiment: Experiment, treatment: Treatment) -> str:
     if treatment.bots:
         matching += f" The computer plays {len(treatment.bots)} of the bidders."
     parts = [_TASK.format(size=experiment.group_size, periods=f"{periods}.", matching=matching)]
-    if chosen.sealed:
+    if chosen.moves is None:
         parts += [_SEALED, _PAY_SEALED]
     else:
         stall = "the computer settles the auction on the last bids"
         if treatment.on_stall == "void":
             cost = f" and everyone loses {treatment.penalty} points" if treatment.penalty else ""
             stall = f"nothing is sold{cost}"
-        parts.append(_CLOCK.format(movement=_movement(chosen), stall=stall))
+        parts.append(_CLOCK.format(movement=_movement(chosen.moves), stall=stall))
         parts.append(_PAY_REBATE if chosen.rebates else _PAY_CLOCK)
         parts.append(f"## Bidding\n\n{_AIDS[treatment.aid]} {_deadline(experiment)}")
     if treatment.audit == "refuse":
@@ -85,14 +86,14 @@ def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def _movement(chosen: Mechanism) -> str:
-    if chosen.two_tracks:
+def _movement(moves: Moves) -> str:
+    if moves.two_tracks:
         return (
             "Items come in two tracks. Prices on track 1 start low and rise while the items are "
             "wanted by too many; prices on track 2 start high and fall while they are wanted by "
             "too few. Later, prices can turn back."
         )
-    if chosen.starts_high:
+    if moves.starts_high:
         return "Prices start high, and fall while items are wanted by too few."
     return "Prices rise while items are wanted by too many."
 

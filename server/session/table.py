@@ -4,7 +4,7 @@ from random import Random
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN
-from doubletrack.auction.machine import Auction, Bill, Round
+from doubletrack.auction.machine import Auction, Rebate, Round
 from doubletrack.auction.outcome import Outcome, Result, score
 from doubletrack.auction.rules import terms
 from doubletrack.audit.benchmark import Benchmark, benchmark
@@ -28,7 +28,7 @@ class Position(NamedTuple):
     prices: dict[str, Prices]
     way: int
     price_steps: int
-    bills: dict[str, Bill]
+    rebates: dict[str, Rebate]
     result: Result | None
 
     @classmethod
@@ -40,14 +40,14 @@ class Position(NamedTuple):
             {name: clock.prices for name, clock in auction.clocks.items()},
             main.way if main else 1,
             main.price_steps if main else 0,
-            {seat: auction.bill(seat) for seat in bidders},
+            {seat: auction.rebate(seat) for seat in bidders},
             auction.result,
         )
 
 
 class Played(NamedTuple):
     round: Round
-    bills: dict[str, Bill]
+    rebates: dict[str, Rebate]
     sources: dict[str, Source]
     flagged: dict[str, Contradiction]
 
@@ -137,7 +137,7 @@ class Table:
             raise Refused("diverged", f"round {entry.round}'s prices do not follow from its bids")
         assert self._closing
         (played, after), self._closing = self._closing, None
-        self.history.append(Played(played, self.position.bills, self.sources, self.flagged))
+        self.history.append(Played(played, self.position.rebates, self.sources, self.flagged))
         self.result = entry.result
         self._open(after, now)
 

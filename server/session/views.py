@@ -64,7 +64,7 @@ def ask(table: Table, seat: str, now: float, last_bids: bool = True) -> wire.Ask
         questions=tuple(wire.Question(prices=p, markets=tuple(m)) for p, m in markets.items()),
         prices=at.prices.get(MAIN) if labelled else None,
         phase=2 if labelled and at.way < 0 else 1,
-        rebate=at.bills[seat].rebate if labelled and mechanism.rebates else None,
+        rebate=at.rebates[seat].amount if labelled and mechanism.rebates else None,
         seconds=time_left(table.deadline, now),
         stalls=tuple(
             wire.Stall(market=name, trouble=each.trouble, repeats_left=each.repeats_left)
@@ -114,7 +114,7 @@ def _seated(session: Session, table: Table, seat: str) -> wire.Seated:
 def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.Ended:
     result, treatment = table.result, table.treatment
     assert result
-    bill = table.position.bills[seat]
+    rebate = table.position.rebates[seat]
     benchmark = table.benchmark() if treatment.feedback and not table.stopped else None
     public = treatment.reveal == "named-bids"
     return wire.Ended(
@@ -126,8 +126,8 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
         prices=result.prices,
         bundle=result.bundles[seat],
         payment=result.payments[seat],
-        price_gap=0 if result.status == "void" else bill.price_gap,
-        rivals_loss=0 if result.status == "void" else bill.rivals_loss,
+        price_gap=0 if result.status == "void" else rebate.price_gap,
+        rivals_loss=0 if result.status == "void" else rebate.rivals_loss,
         feedback=treatment.feedback,
         vcg_payment=benchmark.vcg_payments[seat] if benchmark else None,
         vcg_payoff=benchmark.vcg_payoffs[seat] if benchmark else None,

@@ -45,7 +45,7 @@ def frame(table: Table, played: Played, host: bool) -> wire.Frame:
     return wire.Frame(
         round=played.round.number,
         markets=markets,
-        rebates={seat: bill.rebate for seat, bill in played.bills.items()} if open_bids else {},
+        rebates={seat: each.amount for seat, each in played.rebates.items()} if open_bids else {},
         sources=played.sources if host else {},
         flagged={seat: each.describe() for seat, each in played.flagged.items() if open_bids},
     )

@@ -7,6 +7,7 @@ import pytest
 
 from doubletrack import InputError, Market, Strategy, StrategyError, generate, run
 from doubletrack.auction.machine import Auction
+from doubletrack.auction.moves import Moves
 from doubletrack.auction.rules import Rules, terms
 from doubletrack.auction.steps import Step
 from doubletrack.bids.bid import ListBid, NetworkBid
@@ -83,7 +84,7 @@ def test_the_round_cap_ends_bidders_who_never_yield():
 
 def test_a_step_rule_that_would_take_a_price_below_zero_voids_the_auction():
     usual = terms(Market(ONE_ITEM), Rules(mechanism="idt"))
-    falling = replace(usual.mechanism, step=lambda demand, at: Step(1, (-1,)))
+    falling = replace(usual.mechanism, moves=Moves(lambda demand, at: Step(1, (-1,))))
     auction = Auction(replace(usual, mechanism=falling))
     play(auction, A=[""], B=[""])
     assert "below zero" in auction.result.reason

@@ -213,7 +213,8 @@ def test_a_wrong_mechanism_name_is_explained(name, hint):
 
 
 def playthrough(mechanism):
-    market = known("dda_cycle" if MECHANISMS[mechanism].two_tracks else "three_houses")
+    moves = MECHANISMS[mechanism].moves
+    market = known("dda_cycle" if moves and moves.two_tracks else "three_houses")
     simulation = Simulation(market, Rules(mechanism=mechanism), {})
     lines = []
     for number, markets in simulation.rounds():

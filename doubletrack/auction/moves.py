@@ -1,0 +1,26 @@
+"""The first part of a mechanism: how its prices move."""
+
+from dataclasses import dataclass
+
+from doubletrack.auction.steps import StepRule
+from doubletrack.items import Items, Move
+
+
+@dataclass(frozen=True)
+class Moves:
+    """A step rule, with what the clock must know in order to run it."""
+
+    step: StepRule
+    two_tracks: bool = False
+    starts_high: bool = False
+    by_paths: bool = False
+    """Use augmenting paths even where enumeration would be quicker."""
+    steepest: bool = True
+    """Moves as many prices at once as gain from it, so that it ends sooner."""
+    sound: bool = True
+    """Each move is a δ or a −δ that gains, so that sincere GSC bids never go round in circles."""
+    lists_bundles: bool = False
+    """Reads every bundle of a bid, which only a small market allows."""
+
+    def signs(self, items: Items) -> Move:
+        return items.signs if self.two_tracks else (1,) * len(items)
