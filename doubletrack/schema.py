@@ -63,3 +63,5 @@ Line = Annotated[str, Field(max_length=2_000), AfterValidator(printable)]
 Prose = Annotated[str, Field(max_length=50_000), AfterValidator(_prose)]
 Name = Annotated[str, AfterValidator(_name)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+UNLESS_NONE = Field(exclude_if=lambda value: value is None)
+"""For a field that is written only where it applies."""

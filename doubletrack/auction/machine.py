@@ -4,6 +4,7 @@ Sockets, simulation, replay, crash recovery and the RL environment all drive thi
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN, Clock, Proxy, market_without
@@ -195,8 +196,10 @@ class Auction:
     def _cleared(self, ending: Endings) -> Result:
         bidders, charge = self.terms.bidders, self.terms.mechanism.payments.charge
         bundles = {bidder: ending(None).bundles[bidder] for bidder in bidders}
-        payments = {bidder: charge(bidder, ending) for bidder in bidders}
-        return self._result("cleared", None, bundles, payments)
+        charges = {bidder: charge(bidder, ending, self.terms.items) for bidder in bidders}
+        payments = {bidder: each.payment for bidder, each in charges.items()}
+        bills = {bidder: each.bill for bidder, each in charges.items() if each.bill is not None}
+        return replace(self._result("cleared", None, bundles, payments), bills=bills or None)
 
     def _after_stall(self, reason: str) -> Result:
         terms, main = self.terms, self.clocks[MAIN]

@@ -1,11 +1,12 @@
 """How an auction ended: first from the bids alone, then scored by true values."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
+from doubletrack.auction.payments import BillLine
 from doubletrack.items import Bundle, Prices, left_over
 from doubletrack.markets.market import Market
-from doubletrack.schema import Model
+from doubletrack.schema import UNLESS_NONE, Model
 
 Status = Literal["cleared", "settled", "void"]
 
@@ -19,6 +20,7 @@ class Result:
     prices: Prices | None
     bundles: dict[str, Bundle]
     payments: dict[str, int]
+    bills: dict[str, list[BillLine]] | None = None
 
 
 class Outcome(Model):
@@ -35,6 +37,8 @@ class Outcome(Model):
     payoffs: dict[str, int | None]
     welfare: int | None
     rounds: int
+    bills: Annotated[dict[str, list[BillLine]] | None, UNLESS_NONE] = None
+    """Where VCG is paid."""
 
 
 def score(result: Result, market: Market, mechanism: str) -> Outcome:
@@ -57,4 +61,5 @@ def score(result: Result, market: Market, mechanism: str) -> Outcome:
         },
         welfare=welfare if market.all_values_known else None,
         rounds=result.rounds,
+        bills=result.bills,
     )

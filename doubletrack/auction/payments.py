@@ -4,10 +4,25 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
-from doubletrack.items import Bundle, Prices, dot
+from typing_extensions import TypedDict  # pydantic cannot read the one in Python 3.11
+
+from doubletrack.items import Bundle, Items, Prices, dot
 
 Party = str | None
 """A bidder's name, or None for the seller."""
+
+
+BillLine = TypedDict(
+    "BillLine",
+    {"rival": Party, "with": dict[str, int], "without": dict[str, int], "loses": int},
+)
+"""What one rival gets with you and without you, and so what they lose by your taking part."""
+
+
+class Charge(NamedTuple):
+    payment: int
+    bill: list[BillLine] | None = None
+    """Lines whose `loses` add up to the payment, under a rule that has them."""
 
 
 class Ending(NamedTuple):
@@ -32,15 +47,15 @@ class Payments(ABC):
     """Whether it needs the market without each bidder."""
 
     @abstractmethod
-    def charge(self, bidder: str, ending: Endings) -> int: ...
+    def charge(self, bidder: str, ending: Endings, items: Items) -> Charge: ...
 
 
 class FinalPrices(Payments):
     """payment_i = p·x_i"""
 
-    def charge(self, bidder: str, ending: Endings) -> int:
+    def charge(self, bidder: str, ending: Endings, items: Items) -> Charge:
         main = ending(None)
-        return main.cost(main.bundles[bidder])
+        return Charge(main.cost(main.bundles[bidder]))
 
 
 class Vcg(Payments):
@@ -51,6 +66,13 @@ class Vcg(Payments):
 
     side_markets = True
 
-    def charge(self, bidder: str, ending: Endings) -> int:
+    def charge(self, bidder: str, ending: Endings, items: Items) -> Charge:
         main, side = ending(None), ending(bidder)
-        return sum(worth - main.worth[rival] for rival, worth in side.worth.items())
+        bill: list[BillLine] = []
+        for rival in side.bundles:
+            if loses := side.worth[rival] - main.worth[rival]:
+                with_you, without = (items.counts(each.bundles[rival]) for each in (main, side))
+                bill.append({"rival": rival, "with": with_you, "without": without, "loses": loses})
+        payment = sum(line["loses"] for line in bill)
+        # The markets may break a tie differently, which gives a loser lines that cancel.
+        return Charge(payment, bill if payment or any(main.bundles[bidder]) else [])

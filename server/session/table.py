@@ -1,5 +1,6 @@
 """One group's auction in one period."""
 
+from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
@@ -138,7 +139,7 @@ class Table:
         assert self._closing
         (played, after), self._closing = self._closing, None
         self.history.append(Played(played, self.position.rebates, self.sources, self.flagged))
-        self.result = entry.result
+        self.result = _itemised(entry.result, after.result)
         self._open(after, now)
 
     def stop(self, reason: str) -> None:
@@ -163,3 +164,8 @@ class Table:
     def outcome(self) -> Outcome:
         assert self.result
         return score(self.result, self.market, self.treatment.mechanism)
+
+
+def _itemised(recorded: Result | None, replayed: Result | None) -> Result | None:
+    """A version-1 journal has no bills. The replay's serve, if it came to the same result."""
+    return replayed if replayed and replace(replayed, bills=None) == recorded else recorded

@@ -54,7 +54,7 @@ def frame(table: Table, played: Played, host: bool) -> wire.Frame:
 def closed(table: Table, host: bool) -> wire.Closed:
     outcome = table.outcome()
     if not host:
-        hidden: dict[str, object] = {"payoffs": {}, "welfare": None}
+        hidden: dict[str, object] = {"payoffs": {}, "welfare": None, "bills": None}
         if table.treatment.reveal != "named-bids":
             hidden |= {"allocation": {}, "payments": {}}
         outcome = outcome.model_copy(update=hidden)

@@ -225,7 +225,7 @@ def playthrough(mechanism):
             )
             end = "cleared" if played.cleared else played.move
             lines.append(f"round {number}, {name} at {played.prices}: {bids} -> {end}")
-    return "\n".join([*lines, simulation.finish().model_dump_json(), ""])
+    return "\n".join([*lines, simulation.finish().model_dump_json(exclude={"bills"}), ""])
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
