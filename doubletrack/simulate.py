@@ -79,7 +79,7 @@ def run(
 ) -> Outcome:
     """Run one auction. `strategies` maps bidders' names to bots; the others bid sincerely.
 
-    Keywords: `seed`, `audit`, `reveal`, `on_stall`, `penalty`, `patience` and `round_cap`.
+    Keywords: `seed`, `audit`, `reveal`, `ties`, `on_stall`, `penalty`, `patience` and `round_cap`.
     """
     chosen = {market.bidder(name): strategy for name, strategy in (strategies or {}).items()}
     for name, strategy in chosen.items():

@@ -75,7 +75,7 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
     """Start the session, or resume the one in the journal."""
     with contextlib.ExitStack() as stack:
         stack.callback(Lock(journal).release)
-        session, count, clock = _recover(setup, journal)
+        setup, session, count, clock = _recover(setup, journal)
         listener = stack.enter_context(_listen(address, session.port))
         port = listener.getsockname()[1]
         auctioneer = Auctioneer(setup, session, Writer(journal), count, clock)
@@ -140,17 +140,19 @@ async def _shut_down(auctioneer: Auctioneer, servers: list[Server]) -> None:
         connection.transport.abort()
 
 
-def _recover(setup: Setup, journal: Path) -> tuple[Session, int, float]:
+def _recover(setup: Setup, journal: Path) -> tuple[Setup, Session, int, float]:
     last = deque(replay(journal), maxlen=1) if journal.exists() else None
     if not last:
-        return Session(setup.plan), 0, 0.0
+        return setup, Session(setup.plan), 0, 0.0
     session, record, _ = last[0]
+    if setup.earlier and session.plan.fingerprint == setup.earlier.plan.fingerprint:
+        setup = setup.earlier
     if session.plan.fingerprint != setup.plan.fingerprint:
         raise JournalError(
             f"{journal}: holds the session {session.plan.name!r}, which was started from another "
             "file or with other options. Resume it with the same ones, or choose a new --db"
         )
-    return session, record.number, record.clock
+    return setup, session, record.number, record.clock
 
 
 def _listen(address: Address, last_port: int) -> socket.socket:

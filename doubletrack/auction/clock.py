@@ -43,7 +43,7 @@ class Clock:
         self._terms = terms
         self.without = without
         self.name = MAIN if without is None else market_without(without)
-        self.bidders = [bidder for bidder in terms.bidders if bidder != without]
+        self.bidders = terms.lineup(without)
         self.rule = moves.step
         self.referee = terms.mechanism.trouble(terms)
         self.demand = Demand(terms.items, moves.signs(terms.items), by_paths=moves.by_paths)
@@ -105,7 +105,8 @@ class Clock:
             party: dot(self.prices, shares[party]) - loss
             for party, loss in zip(self.parties, self.losses, strict=True)
         }
-        return Ending(self.prices, shares, worth)
+        seats = [party for party in (*self._terms.bidders, None) if party in shares]
+        return Ending(self.prices, {party: shares[party] for party in seats}, worth)
 
     def _long_step(self, move: Move, proxies: Sequence[Proxy], most: int) -> int:
         # One tie that the move breaks is enough to rule out a long step, and is quick to see.

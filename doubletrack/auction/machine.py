@@ -139,7 +139,9 @@ class Auction:
         for name, clock in self.clocks.items():
             if clock.running:
                 prices = clock.prices
-                bids = {bidder: self._bids[bidder][name] for bidder in clock.bidders}
+                # In the order of the seats, since a drawn order for ties is secret.
+                asked = filter(clock.asks, self.terms.bidders)
+                bids = {bidder: self._bids[bidder][name] for bidder in asked}
                 clock.advance(bids)
                 cleared = clock.allocation is not None
                 left = self.terms.rules.patience - clock.repeats

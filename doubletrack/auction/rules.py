@@ -1,6 +1,7 @@
 """What the host chooses, and what that makes public about an auction."""
 
 from dataclasses import dataclass
+from random import Random
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -19,6 +20,7 @@ MechanismName = Annotated[str, AfterValidator(lambda name: mechanism(name.strip(
 Audit = Literal["off", "warn", "refuse"]
 Reveal = Literal["nothing", "bids", "named-bids"]
 OnStall = Literal["void", "settle"]
+Ties = Literal["fixed", "random"]
 
 
 class Rules(Model):
@@ -33,6 +35,8 @@ class Rules(Model):
     on_stall: OnStall = "void"
     penalty: Annotated[Whole, Field(ge=0, le=MAX_VALUE)] = 0
     """What each bidder pays when a stall voids the auction."""
+    ties: Ties = "fixed"
+    """Whether equally good allocations are told apart by the order of the seats, or by lot."""
     seed: Whole = 0
 
 
@@ -48,6 +52,13 @@ class Terms:
     max_price: int
     start: Prices
     round_cap: int
+
+    def lineup(self, without: str | None) -> list[str]:
+        """A market's bidders, in the order in which solvers meet them, and so break ties."""
+        order = list(self.bidders)
+        if self.rules.ties == "random":
+            Random(f"ties/{self.rules.seed}").shuffle(order)
+        return [bidder for bidder in order if bidder != without]
 
 
 def terms(market: Market, rules: Rules) -> Terms:

@@ -16,7 +16,7 @@ def open_sheets(terms: Terms, sheets: Mapping[str, Valuation]) -> Endings:
     def share_out(without: str | None) -> dict[str, Bundle]:
         if without is not None and not any((main := ending(None).bundles)[without]):
             return {name: main[name] for name in terms.bidders if name != without}
-        names = [name for name in terms.bidders if name != without]
+        names = terms.lineup(without)
         _, bundles = efficient([*(sheets[name] for name in names), terms.seller])
         return dict(zip(names, bundles, strict=False))
 

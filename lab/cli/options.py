@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from doubletrack import InputError, Market
-from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules
+from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules, Ties
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw, DrawnKind
@@ -38,11 +38,13 @@ class RuleOptions:
     mechanism: str = "spdt"
     """See `doubletrack catalogue`. Add +vcg to a clock auction for VCG payments."""
     seed: int = 0
-    """Seeds the bots."""
+    """Seeds the bots, and random ties."""
     audit: Audit = "off"
     """What happens to bids that no fixed values explain."""
     reveal: Reveal = "named-bids"
     """What bidders see of each other's bids."""
+    ties: Ties = "fixed"
+    """Whether the order of the seats or a lot decides between equally good allocations."""
     on_stall: OnStall = "void"
     """What a cycle, frozen prices or the round cap lead to."""
     penalty: int = 0

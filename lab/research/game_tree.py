@@ -36,7 +36,7 @@ def best_play(
         return None
     if len(bids) * terms.max_price > _MOST_STEPS:
         return None
-    own = terms.bidders.index(bidder)
+    own = terms.lineup(None).index(bidder)
     plays: dict[State, Play] = {(terms.start, 1, None, 0): []}
     queue, steps = list(plays), 0
     best: tuple[int, Play] | None = None

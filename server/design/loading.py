@@ -18,6 +18,7 @@ from server.design.spec import Experiment, Treatment
 from strategies.catalogue import load_strategy, strategies_in
 
 EXPERIMENTS = Path(__file__).parent.parent / "experiments"
+FIRST_RELEASE = EXPERIMENTS / "first-release"
 
 
 def is_experiment(source: str) -> bool:
@@ -30,6 +31,8 @@ def is_experiment(source: str) -> bool:
 
 def load_design(source: str) -> Design:
     path = find(source, EXPERIMENTS)
+    first = FIRST_RELEASE / path.name
+    earlier = load_design(str(first)) if path.parent == EXPERIMENTS and first.exists() else None
     with located(source):
         experiment = validate(Experiment, {"name": path.stem[:64]} | read_data(path))
         treatments = tuple(_completed(experiment, each, path) for each in experiment.treatments)
@@ -41,7 +44,8 @@ def load_design(source: str) -> Design:
             (done.instructions if own.instructions else None, own.model_dump()["quiz"])
             for own, done in zip(experiment.treatments, treatments, strict=True)
         )
-        design = Design(experiment.model_copy(update={"treatments": treatments}), table, own_words)
+        experiment = experiment.model_copy(update={"treatments": treatments})
+        design = Design(experiment, table, own_words, earlier)
         _dry_run(design)
     return design
 

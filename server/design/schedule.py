@@ -23,6 +23,8 @@ class Design:
     table: dict[tuple[int, int | None], Market] | None = None
     own_words: tuple[object, ...] = ()
     """The instructions and quizzes that the experimenter wrote, apart from our defaults."""
+    earlier: "Design | None" = None
+    """A built-in design as it was first released."""
 
     def warnings(self) -> list[str]:
         """What is allowed, but may not be meant."""
@@ -33,6 +35,12 @@ class Design:
             each = (w for market in markets for w in warnings_for(market, treatment.mechanism))
             if first := next(each, None):
                 found.append(f"treatment {treatment.name!r}: {first}")
+        fixed = [repr(each.name) for each in experiment.treatments if each.ties == "fixed"]
+        if fixed and experiment.money.exchange_rate:
+            found.append(
+                f"in treatment {', '.join(fixed)}, equal bids always go to the same seat, "
+                'which then earns more; set ties = "random"'
+            )
         if experiment.seed is not None and abs(experiment.seed) < 10**12 and not self.table:
             found.append(
                 "a participant who guesses the seed can work out all values; use 13 digits or more"

@@ -21,6 +21,8 @@ class Setup:
     plan: Plan
     schedule: Callable[[list[str], int], Schedule]
     """From the participants who are seated, and the session's seed."""
+    earlier: "Setup | None" = None
+    """What the same built-in name used to mean, for resuming a journal of that time."""
 
 
 def new_code(blocks: int = 2) -> str:
@@ -94,4 +96,4 @@ def for_experiment(design: Design) -> Setup:
         money=experiment.money,
         questionnaire=experiment.questionnaire,
     )
-    return Setup(plan, design.schedule)
+    return Setup(plan, design.schedule, for_experiment(design.earlier) if design.earlier else None)

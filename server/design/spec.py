@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from doubletrack.auction.mechanisms import mechanism
-from doubletrack.auction.rules import Audit, MechanismName, OnStall, Reveal, Rules
+from doubletrack.auction.rules import Audit, MechanismName, OnStall, Reveal, Rules, Ties
 from doubletrack.markets.generate import Draw
 from doubletrack.markets.spec import Price
 from doubletrack.schema import Line, Model, Name, Prose, Whole, distinct
@@ -57,6 +57,7 @@ class Treatment(Model):
     chat: bool = False
     feedback: bool = False
     bots: tuple[Line, ...] = ()
+    ties: Ties = "fixed"
     on_stall: OnStall = "void"
     penalty: Amount = 0
     patience: Annotated[Whole, Field(ge=1, le=1000)] = 8

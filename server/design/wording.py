@@ -75,6 +75,8 @@ def instructions(experiment: Experiment, treatment: Treatment) -> str:
         parts.append(_CLOCK.format(movement=_movement(chosen.moves), stall=stall))
         parts.append(_PAY_REBATE if chosen.rebates else _PAY_CLOCK)
         parts.append(f"## Bidding\n\n{_AIDS[treatment.aid]} {_deadline(experiment)}")
+    if treatment.ties == "random":
+        parts.append("If the items can be shared out in several ways that fit, a lot decides.")
     if treatment.audit == "refuse":
         parts.append("A bid that contradicts your earlier bids is refused, and you bid again.")
     if treatment.chat:

@@ -31,6 +31,17 @@ def test_run_prints_the_contracts_outcome(cli, market_file):
         "payoffs": {"A": 100, "B": 100, "C": 0},
         "welfare": 300,
         "rounds": outcome["rounds"],
+        "bills": {
+            "A": [
+                {"rival": "B", "with": {"b": 1}, "without": {}, "loses": -150},
+                {"rival": "C", "with": {}, "without": {"a": 1, "b": 1}, "loses": 200},
+            ],
+            "B": [
+                {"rival": "A", "with": {"a": 1}, "without": {}, "loses": -150},
+                {"rival": "C", "with": {}, "without": {"a": 1, "b": 1}, "loses": 200},
+            ],
+            "C": [],
+        },
         "benchmark": {
             "welfare": 300,
             "vcg_payments": {"A": 50, "B": 50, "C": 0},

@@ -229,4 +229,13 @@ def test_changed_instructions_are_another_design_and_a_short_seed_is_warned_of(t
         for text in "aab"
     ]
     assert setups[0].plan.fingerprint == setups[1].plan.fingerprint != setups[2].plan.fingerprint
-    assert "guesses the seed" in load_design(experiment_file(tmp_path)).warnings()[0]
+    assert "guesses the seed" in load_design(experiment_file(tmp_path)).warnings()[-1]
+
+
+@pytest.mark.parametrize(
+    ("ties", "rate", "warned"), [("fixed", 1, True), ("random", 1, False), ("fixed", 0, False)]
+)
+def test_fixed_ties_are_warned_of_when_money_is_at_stake(tmp_path, ties, rate, warned):
+    keys = {"treatments": [{"name": "t", "ties": ties}], "money": {"exchange_rate": rate}}
+    warnings = load_design(experiment_file(tmp_path, **keys)).warnings()
+    assert any("same seat" in each for each in warnings) == warned
