@@ -1,4 +1,4 @@
-"""The two forms of a bid, behind one interface."""
+"""The forms of a bid, behind one interface."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -19,6 +19,11 @@ class Bid(ABC):
     @abstractmethod
     def cheapest(self, weights: Sequence[int]) -> Bundle:
         """A bundle x of the bid with the least weights·x."""
+
+    @property
+    def parts(self) -> tuple["Bid", ...]:
+        """Lists and networks that together hold the same bundles."""
+        return (self,)
 
     def least(self, weights: Sequence[int]) -> int:
         """min over the bid of weights·x. For a price move, this is Sun and Yang's (4.10)."""
@@ -141,8 +146,29 @@ class NetworkBid(Bid):
         return tuple(counts)
 
 
+@dataclass(frozen=True)
+class UnionBid(Bid):
+    """The bundles of several compact bids. Only the auctioneer makes one, in a large market."""
+
+    members: tuple[Bid, ...]
+
+    @property
+    def parts(self) -> tuple[Bid, ...]:
+        return self.members
+
+    def __contains__(self, bundle: Bundle) -> bool:
+        return any(bundle in part for part in self.members)
+
+    def cheapest(self, weights: Sequence[int]) -> Bundle:
+        bundles = (part.cheapest(weights) for part in self.members)
+        return min(bundles, key=lambda bundle: dot(weights, bundle))
+
+
 def bid_range(bid: Bid, size: int) -> list[tuple[int, int]]:
     """The fewest and the most units of each item in the bid: a summary for a large one."""
+    if isinstance(bid, UnionBid):
+        columns = zip(*(bid_range(part, size) for part in bid.parts), strict=True)
+        return [(min(low for low, _ in each), max(high for _, high in each)) for each in columns]
     ranges = [(0, 0)] * size
     open_items: Iterable[int] = range(size)
     if isinstance(bid, NetworkBid):

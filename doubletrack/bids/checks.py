@@ -95,10 +95,10 @@ def _check_network(bid: NetworkBid, items: Items) -> None:
         if low < 0 or high > items.supply[item]:
             raise Refused("illegal_bid", f"{arc} is not within the item's supply")
         seen.add(item)
-    if not _feasible(bid):
+    if not has_bundles(bid):
         raise Refused("illegal_bid", "the network has no circulation, so the bid has no bundle")
 
 
 @lru_cache(maxsize=256)
-def _feasible(bid: NetworkBid) -> bool:
+def has_bundles(bid: NetworkBid) -> bool:
     return cheapest(bid.linked, [0] * len(bid.linked)) is not None

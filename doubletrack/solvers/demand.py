@@ -1,12 +1,13 @@
-"""One market's bids in one round, and the two questions that a step rule asks of them."""
+"""One market's bids in one round, and the questions that the auctioneer asks of them."""
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from doubletrack.bids.bid import Bid
+from doubletrack.bids.exchange import exchangeable
 from doubletrack.items import Bundle, Items, Move
 from doubletrack.solvers import enumeration, exact
-from doubletrack.solvers.paths import NotConvex, Paths
+from doubletrack.solvers.paths import NotConvex, Paths, misfits
 
 
 class Demand:
@@ -43,3 +44,13 @@ class Demand:
             return Paths(self._signs[1], self.supply).allocate(self.bids)
         except NotConvex:
             return exact.allocate(self.bids, self.supply)
+
+    def misfits(self) -> list[int]:
+        """Why prices are frozen: the places of bids that no GSC valuation would make.
+
+        A small market gives all of them, and a large one at least one.
+        """
+        if not self._small:
+            return misfits(self.bids, self._signs[1], self.supply)
+        lists = enumerate(map(enumeration.listed, self.bids))
+        return [place for place, bundles in lists if not exchangeable(bundles, self._signs[1])]

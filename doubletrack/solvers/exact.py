@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from doubletrack.bids.bid import Bid, ListBid, NetworkBid
+from doubletrack.bids.bid import Bid, ListBid, NetworkBid, UnionBid
 from doubletrack.bids.circulation import HUB
 from doubletrack.items import Bundle, Move, dot
 from doubletrack.solvers.program import Program, Terms, combine
@@ -44,6 +44,11 @@ def best_move(
 
 def _least(program: Program, bid: Bid, signs: Move) -> Terms:
     """An expression whose maximum, for a given move δ, is the least δ·x over the bid."""
+    if isinstance(bid, UnionBid):
+        least = program.real()
+        for each in bid.parts:
+            program.require(combine((1, _least(program, each, signs)), (-1, {least: 1})), low=0)
+        return {least: 1}
     if isinstance(bid, ListBid):
         least = program.real()
         topped_up = {item: supply for item, supply in bid.extras if signs[item] < 0}
@@ -80,6 +85,13 @@ def choose_from(program: Program, bid: Bid, supply: Bundle, served: int) -> list
     counts = [program.integer(0, units) for units in supply]
     for count, units in zip(counts, supply, strict=True):
         program.require({count: 1, served: -units}, high=0)
+    if isinstance(bid, UnionBid):
+        chosen = {program.integer(0, 1): part for part in bid.parts}
+        program.require(dict.fromkeys(chosen, 1) | {served: -1}, 0, 0)
+        shares = [choose_from(program, part, supply, pick) for pick, part in chosen.items()]
+        for count, *parts in zip(counts, *shares, strict=True):
+            program.require(dict.fromkeys(parts, 1) | {count: -1}, 0, 0)
+        return counts
     if isinstance(bid, ListBid):
         picks = {program.integer(0, 1): bundle for bundle in bid.bundles}
         program.require(dict.fromkeys(picks, 1) | {served: -1}, 0, 0)

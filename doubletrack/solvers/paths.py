@@ -13,7 +13,7 @@ equals the stuck excess, which bounds the gain of every move.
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from doubletrack.bids.bid import Bid, ListBid, NetworkBid
+from doubletrack.bids.bid import Bid, ListBid, NetworkBid, UnionBid, bid_range
 from doubletrack.bids.circulation import HUB, Arc, reachable
 from doubletrack.items import Bundle, Move, dot
 from doubletrack.solvers.residual import Edge, Node, Residual
@@ -21,6 +21,33 @@ from doubletrack.solvers.residual import Edge, Node, Residual
 
 class NotConvex(Exception):
     """The bids do not have the shape that augmenting paths need. An exact method must decide."""
+
+    def __init__(self, *bidders: int) -> None:
+        self.bidders = list(bidders)
+        """Those whose bids were proved to lack the exchange property, if any."""
+
+
+def misfits(bids: Sequence[Bid], signs: Move, supply: Bundle) -> list[int]:
+    """When no move gains and no allocation fits, the search for one must trip over some bid.
+
+    A shortest path keeps an M♮-convex bid's bundle inside it, and a bundle that no exchange
+    improves is its best. So whichever bid it trips over is not M♮-convex.
+    """
+    try:
+        Paths(signs, supply).allocate([_searchable(bid, signs) for bid in bids])
+    except NotConvex as proof:
+        return proof.bidders
+    return []
+
+
+def _searchable(bid: Bid, signs: Move) -> Bid:
+    """A network whose arcs run the wrong way may still be convex. Its exchanges will tell."""
+    try:
+        if isinstance(bid, NetworkBid):
+            _orientation(bid.linked, signs)
+    except NotConvex:
+        return UnionBid((bid,))
+    return bid
 
 
 class Paths:
@@ -48,8 +75,9 @@ class Paths:
         gain, cut = self._graph.drain(way, outlets, self._redraw)
         move = tuple([way * sign * (i + 1 in cut) for i, sign in enumerate(self._signs)])
         for bidder, bid in self._bids.items():
-            if isinstance(bid, ListBid) and bid.least(move) != dot(move, self._choice(bidder)):
-                raise NotConvex
+            by_exchanges = not isinstance(bid, NetworkBid)
+            if by_exchanges and bid.least(move) != dot(move, self._choice(bidder)):
+                raise NotConvex(bidder)
         return gain, move
 
     def allocate(self, bids: Sequence[Bid]) -> list[Bundle] | None:
@@ -77,8 +105,7 @@ class Paths:
         if isinstance(bid, NetworkBid):
             takes, links = self._network_edges(bidder, bid)
         else:
-            assert isinstance(bid, ListBid)
-            takes, links = self._exchange_edges(bidder, bid, choice or bid.bundles[0])
+            takes, links = self._exchange_edges(bidder, bid, choice)
         old = {*self._takes.get(bidder, {}).values(), *self._links.get(bidder, ())}
         for edge in (*takes.values(), *links):
             if edge in old:
@@ -114,10 +141,16 @@ class Paths:
         return takes, links
 
     def _exchange_edges(
-        self, bidder: int, bid: ListBid, choice: Bundle
+        self, bidder: int, bid: Bid, choice: Bundle | None
     ) -> tuple[dict[int, Edge], list[Edge]]:
+        if isinstance(bid, ListBid):
+            choice, varying = choice or bid.bundles[0], bid.varying
+        else:
+            size = len(self._supply)
+            choice = choice or bid.smallest(size)
+            varying = [item for item, (low, high) in enumerate(bid_range(bid, size)) if low < high]
         takes = {item: self._take(item, HUB, n, n) for item, n in enumerate(choice) if n}
-        nodes = [HUB, *(item + 1 for item in bid.varying)]
+        nodes = [HUB, *(item + 1 for item in varying)]
         links = [
             Edge(tail, head, 0, 1, owner=bidder)
             for tail in nodes
@@ -135,17 +168,18 @@ class Paths:
         return tuple(counts)
 
     def _redraw(self, bidders: set[int]) -> None:
-        broken = False
+        broken = []
         for bidder in sorted(bidders):
             bid, choice = self._bids[bidder], self._choice(bidder)
             for edge in self._links[bidder]:
                 if edge.flow:
                     choice = self._exchanged(choice, edge.tail, edge.head)
             legal = choice in bid
-            broken |= not legal
+            if not legal:
+                broken.append(bidder)
             self._draw(bidder, bid, choice if legal else None)
         if broken:
-            raise NotConvex
+            raise NotConvex(*broken)
 
 
 def _orientation(arcs: list[Arc], signs: Move) -> dict[int, int]:

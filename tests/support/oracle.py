@@ -142,3 +142,22 @@ def explainable(observations):
     for k, x, y in itertools.product(nodes, repeat=3):
         d[x, y] = min(d[x, y], d[x, k] + d[k, y])
     return all(d[x, x] >= 0 for x in nodes)
+
+
+def exchangeable(bid, signs):
+    """The exchange axiom for M♮-convex sets, with track 2 negated."""
+    points = {tuple(s * n for s, n in zip(signs, x, strict=True)) for x in bid}
+
+    def shifted(x, out, into):
+        return tuple(n - (k == out) + (k == into) for k, n in enumerate(x))
+
+    return all(
+        any(
+            shifted(x, i, j) in points and shifted(y, j, i) in points
+            for j in [None, *(j for j in range(len(x)) if x[j] < y[j])]
+        )
+        for x in points
+        for y in points
+        for i in range(len(x))
+        if x[i] > y[i]
+    )
