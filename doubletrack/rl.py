@@ -77,7 +77,8 @@ class AuctionEnv(ParallelEnv):  # type: ignore[misc]
         for name, answer in answers.items():
             auction.submit(name, answer)
         auction.close_round()
-        outcome = auction.result and score(auction.result, self.market, self._terms.mechanism.name)
+        mechanism = self._terms.mechanism.name
+        outcome = auction.result and score(auction.result, self.market, mechanism, auction.remedies)
         self.agents = [] if outcome else agents
         return (
             {name: self._observe(name) for name in agents},

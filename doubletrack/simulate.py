@@ -68,7 +68,7 @@ class Simulation:
         for _ in self.rounds():
             pass
         assert auction.result
-        return score(auction.result, self.market, auction.terms.rules.mechanism)
+        return score(auction.result, self.market, auction.terms.rules.mechanism, auction.remedies)
 
 
 def run(

@@ -67,7 +67,7 @@ def narrate(simulation: Simulation, market: Market) -> None:
     """Print each round in which the main market changes course."""
     print(f"{market.name}\n{market.spec.story}".strip(), end="\n\n")
     items, move = market.items, None
-    for number, markets in simulation.rounds():
+    for number, markets, _ in simulation.rounds():
         if (main := markets.get(MAIN)) and (main.move != move or main.cleared):
             move = main.move
             arrows = [" ↑↓"[step].strip() for step in move or items.nothing]

@@ -1,15 +1,15 @@
 """One market's price clock: the main market, or the market without one bidder."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
 
 from doubletrack.auction.payments import Ending, Party
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.steps import Step
-from doubletrack.auction.trouble import Trouble
+from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.bids.bid import Bid
-from doubletrack.items import Bundle, Move, Prices, dot, moved
+from doubletrack.items import Bundle, Move, dot, moved
 from doubletrack.solvers.demand import Demand
+from doubletrack.valuations import Valuation
 
 MAIN = "main"
 _WITHOUT = "without "
@@ -23,18 +23,10 @@ def absent_from(market: str) -> str | None:
     return market.removeprefix(_WITHOUT) if market.startswith(_WITHOUT) else None
 
 
-class Proxy(Protocol):
-    """A bidder who can say in advance how long a bid will stand."""
-
-    def demand(self, prices: Prices) -> Bid: ...
-
-    def steady(self, prices: Prices, move: Move, most: int) -> int: ...
-
-
 class Clock:
     """One market's prices. `advance` takes a round's bids, until it is no longer `running`.
 
-    Lists that have an entry for each party follow `bidders`, with the seller last.
+    Lists that have an entry for each party follow `parties`.
     """
 
     def __init__(self, terms: Terms, without: str | None) -> None:
@@ -44,8 +36,11 @@ class Clock:
         self.without = without
         self.name = MAIN if without is None else market_without(without)
         self.bidders = terms.lineup(without)
+        self.parties: list[Party] = [*self.bidders, None]
+        self.out: set[Party] = set()
+        """Those whom the referee has put out of this market."""
         self.rule = moves.step
-        self.referee = terms.mechanism.trouble(terms)
+        self.referee = terms.mechanism.trouble(terms, self.parties)
         self.demand = Demand(terms.items, moves.signs(terms.items), by_paths=moves.by_paths)
         self.seed = terms.rules.seed
         self.prices = terms.start
@@ -53,24 +48,21 @@ class Clock:
         self.move: Move | None = None
         self.rounds = 0
         self.price_steps = 0
-        self.losses = [0] * (len(self.bidders) + 1)
+        self.losses = [0] * len(self.parties)
         """A_j = Σ over rounds of min δ·x over j's bid: j's loss of surplus."""
-        self._counts_losses = terms.mechanism.payments.side_markets
+        self._counts_losses = terms.mechanism.payments.side_markets or self.referee.counts_losses
         self.allocation: list[Bundle] | None = None
         self.failure: str | None = None
         self.trouble: Trouble | None = None
         self.repeats = self.cycle_length = 0
+        self.remedies: list[Remedy] = []
 
     @property
     def running(self) -> bool:
         return self.allocation is None and self.failure is None
 
-    @property
-    def parties(self) -> list[Party]:
-        return [*self.bidders, None]
-
     def asks(self, bidder: str) -> bool:
-        return self.running and bidder != self.without
+        return self.running and bidder != self.without and bidder not in self.out
 
     def sellers_bid(self) -> Bid:
         return self._terms.seller.demand(self.prices)
@@ -81,9 +73,9 @@ class Clock:
         return self.rule(self.demand, self)
 
     def advance(
-        self, bids: Mapping[str, Bid], proxies: Sequence[Proxy] = (), most: int = 1
+        self, bids: Mapping[str, Bid], proxies: Sequence[Valuation] = (), most: int = 1
     ) -> None:
-        """Play one round. With every bidder's proxy, play up to `most` rounds that are alike."""
+        """Play one round. Given the values behind each bid, play up to `most` like rounds."""
         self.way, move, self.allocation = self.referee.step(self, bids)
         self.move = move = None if self.failure else move
         length = 1
@@ -108,7 +100,7 @@ class Clock:
         seats = [party for party in (*self._terms.bidders, None) if party in shares]
         return Ending(self.prices, {party: shares[party] for party in seats}, worth)
 
-    def _long_step(self, move: Move, proxies: Sequence[Proxy], most: int) -> int:
+    def _long_step(self, move: Move, proxies: Sequence[Valuation], most: int) -> int:
         # One tie that the move breaks is enough to rule out a long step, and is quick to see.
         if (
             most > 1
@@ -120,7 +112,7 @@ class Clock:
             if most == 1:
                 break
             most = proxy.steady(self.prices, move, most)
-        return most
+        return self.referee.reach(self, move, most) if most > 1 else 1
 
     def _travel(self, move: Move, length: int) -> None:
         self.prices = moved(self.prices, move, length)

@@ -1,19 +1,23 @@
-"""Runs one market to its end in few decisions, when every bidder follows fixed values.
+"""Runs markets to their end in few decisions, when every bidder follows fixed values.
 
 A clock already repeats one move for as long as all bids stay the same. Some rules zigzag instead,
 so this also skips ahead by whole laps of a repeating pattern of moves.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from operator import sub
 from typing import NamedTuple
 
-from doubletrack.auction.clock import Clock, Proxy
+from doubletrack.auction.clock import Clock
 from doubletrack.auction.rules import Terms
+from doubletrack.auction.trouble import Stalls
 from doubletrack.items import Prices, moved
+from doubletrack.valuations import Valuation
 
 _LOOK_EVERY = 32
 _LONGEST_LAP = 128
+_NO_CAP = 2**62
 
 
 class _Leg(NamedTuple):
@@ -26,10 +30,43 @@ class _Leg(NamedTuple):
     losses: list[int]
 
 
-def run_alone(
+def run_markets(
+    terms: Terms, absent: list[str | None], proxies: Mapping[str, Valuation]
+) -> list[Clock]:
+    """The market without each of `absent`, just as unit steps would leave it."""
+    if terms.mechanism.trouble is not Stalls:
+        return [_run_guarded(terms, name, proxies) for name in absent]
+    clocks = [_run_alone(terms, name, proxies, terms.round_cap) for name in absent]
+    # A stall stops every market in the same round.
+    stop = min([clock.rounds for clock in clocks if clock.failure], default=terms.round_cap)
+    return [c if c.rounds <= stop else _run_alone(terms, c.without, proxies, stop) for c in clocks]
+
+
+class _Counting(Stalls):
+    counts_losses = True
+
+
+def _run_guarded(terms: Terms, without: str | None, proxies: Mapping[str, Valuation]) -> Clock:
+    """Try the plain clock first, which may skip laps. It stands if the guard had nothing to do.
+
+    Each round adds at least the true loss of surplus to A_j. So if the totals are true, then so
+    was each round: the Lyapunov function fell every time, and no prices came round twice.
+    """
+    moves, own = terms.mechanism.moves, [*map(proxies.__getitem__, terms.lineup(without))]
+    if all(values.top_unit_value <= terms.max_price for values in own):
+        cap = _NO_CAP if moves and moves.sound else terms.round_cap
+        plain = replace(terms, mechanism=replace(terms.mechanism, trouble=_Counting), round_cap=cap)
+        clock = _run_alone(plain, without, proxies, cap)
+        true = [v.surplus(terms.start) - v.surplus(clock.prices) for v in (*own, terms.seller)]
+        if clock.allocation and clock.losses == true:
+            return clock
+    return _run_alone(terms, without, proxies, _NO_CAP, skip=False)
+
+
+def _run_alone(
     terms: Terms,
     without: str | None,
-    proxies: Mapping[str, Proxy],
+    proxies: Mapping[str, Valuation],
     last_round: int,
     skip: bool = True,
 ) -> Clock:
@@ -45,7 +82,7 @@ def run_alone(
         if skip and clock.repeats:
             # Skipped turns were not counted. If this cycle may run through them, start again.
             if skipped_until and skipped_until > clock.rounds - 2 * clock.cycle_length - 1:
-                return run_alone(terms, without, proxies, last_round, skip=False)
+                return _run_alone(terms, without, proxies, last_round, skip=False)
             skip = False
         if skip and decisions > _LOOK_EVERY and clock.move:
             choice = clock.way, clock.move, clock.rounds - rounds, clock.demand.bids
@@ -65,7 +102,7 @@ def _last_lap(legs: list[_Leg]) -> list[_Leg]:
     return []
 
 
-def _skip_laps(clock: Clock, lap: list[_Leg], proxies: list[Proxy], last_round: int) -> bool:
+def _skip_laps(clock: Clock, lap: list[_Leg], proxies: list[Valuation], last_round: int) -> bool:
     """The prices with one demand set form a convex region, so each leg's two ends decide."""
     if not lap or not any(drift := tuple(map(sub, clock.prices, lap[0].first))):
         return False

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from doubletrack.auction.clock import MAIN, Clock, Proxy, market_without
-from doubletrack.auction.long_steps import run_alone
+from doubletrack.auction.clock import MAIN, Clock, market_without
+from doubletrack.auction.long_steps import run_markets
 from doubletrack.auction.outcome import Result, Status
 from doubletrack.auction.payments import Endings
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.sealed import open_sheets
-from doubletrack.auction.trouble import Trouble
+from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
@@ -55,6 +55,7 @@ class MarketRound(NamedTuple):
 class Round(NamedTuple):
     number: int
     markets: dict[str, MarketRound]
+    remedies: tuple[Remedy, ...] = ()
 
 
 class Auction:
@@ -135,41 +136,54 @@ class Auction:
     def close_round(self) -> Round:
         """Move every market's prices by its bids, and end the auction if that is due."""
         assert not self.result and not self.waiting, "the round is not ready to close"
-        markets = {}
+        markets, remedies = {}, []
         for name, clock in self.clocks.items():
             if clock.running:
-                prices = clock.prices
+                prices, earlier = clock.prices, len(clock.remedies)
                 # In the order of the seats, since a drawn order for ties is secret.
                 asked = filter(clock.asks, self.terms.bidders)
                 bids = {bidder: self._bids[bidder][name] for bidder in asked}
                 clock.advance(bids)
+                remedies += clock.remedies[earlier:]
                 cleared = clock.allocation is not None
                 left = self.terms.rules.patience - clock.repeats
                 markets[name] = MarketRound(
                     prices, bids, clock.way, clock.move, cleared, clock.trouble, left
                 )
-        closed = Round(self.round, markets)
+        closed = Round(self.round, markets, tuple(self._in_order(remedies)))
         self.result = self._conclusion()
         if not self.result:
             self.round += 1
             self._bids = {}
         return closed
 
-    def play_out(self, proxies: Mapping[str, Proxy]) -> None:
+    def play_out(self, proxies: Mapping[str, Valuation]) -> None:
         """Run the whole auction in long steps. The result is exactly that of unit steps."""
         assert self.round == 1 and self.clocks, "long steps are for a clock auction's whole run"
         absent = [clock.without for clock in self.clocks.values()]
-        clocks = [run_alone(self.terms, name, proxies, self.terms.round_cap) for name in absent]
-        if failed := [clock.rounds for clock in clocks if clock.failure]:
-            # A stall stops every market in the same round.
-            stop = min(failed)
-            clocks = [
-                c if c.rounds <= stop else run_alone(self.terms, c.without, proxies, stop)
-                for c in clocks
-            ]
+        clocks = run_markets(self.terms, absent, proxies)
         self.clocks = {clock.name: clock for clock in clocks}
         self.round = max(clock.rounds for clock in clocks)
         self.result = self._conclusion()
+
+    @property
+    def remedies(self) -> list[Remedy] | None:
+        """All that the guard has done, or None if there is no guard."""
+        if not self.terms.mechanism.guarded:
+            return None
+        return self._in_order([each for clock in self.clocks.values() for each in clock.remedies])
+
+    def _in_order(self, remedies: list[Remedy]) -> list[Remedy]:
+        """By round and name, which says nothing of the order that was drawn for ties."""
+        return sorted(remedies, key=lambda each: (each.round, each.market, each.bidder or ""))
+
+    def widenings(self, bidder: str) -> dict[str, Bid]:
+        """For each market, what the bidder's bid in this round will hold besides."""
+        return {
+            market: more
+            for market, prices in self.questions(bidder).items()
+            if (more := self.clocks[market].referee.widening(bidder, prices))
+        }
 
     def rebate(self, bidder: str) -> Rebate:
         """The bidder's rebate as it stands now."""

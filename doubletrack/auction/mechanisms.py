@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from doubletrack.auction import steps
+from doubletrack.auction.guard import Guard
 from doubletrack.auction.moves import Moves
-from doubletrack.auction.payments import FinalPrices, Payments, Vcg
+from doubletrack.auction.payments import BoundedVcg, FinalPrices, Payments, Vcg
 from doubletrack.auction.trouble import Referee, Stalls
 from doubletrack.errors import InputError, suggestion
 from doubletrack.items import Items
@@ -30,6 +31,10 @@ class Mechanism:
     def rebates(self) -> bool:
         """Whether a clock runs without each bidder too."""
         return not self.sealed and self.payments.side_markets
+
+    @property
+    def guarded(self) -> bool:
+        return self.trouble is Guard
 
     def applies(self, items: Items) -> bool:
         return items.small or not (self.moves and self.moves.lists_bundles)
@@ -69,18 +74,19 @@ _SET_RULES = {"maximal": steps.ascend, "minimal": steps.minimal_set, "random": s
 
 @lru_cache(maxsize=128)
 def mechanism(name: str) -> Mechanism:
-    """Look up a name such as `spdt`, `excess-demand:random` or `ascend+vcg`."""
-    stem, plus, payments = name.partition("+")
+    """Look up a name such as `spdt`, `excess-demand:random` or `flow+vcg+guard`."""
+    stem, *options = name.split("+")
     stem, colon, rule = stem.partition(":")
     if stem not in MECHANISMS:
         raise InputError(f"there is no mechanism {stem!r:.70}; {suggestion(stem, MECHANISMS)}")
     found = MECHANISMS[stem]
     if colon:
         found = _with_set_rule(found, rule)
-    if plus:
-        if payments != "vcg":
-            raise InputError(f"the one payment option is '+vcg', not '+{payments:.70}'")
-        found = _paying_vcg(found)
+    for option in options:
+        if option not in _OPTIONS or options.count(option) > 1:
+            raise InputError(f"the options are '+vcg' and '+guard', once each, not '+{option:.70}'")
+    for option, apply in _OPTIONS.items():
+        found = apply(found) if option in options else found
     return replace(found, name=name)
 
 
@@ -98,3 +104,13 @@ def _paying_vcg(found: Mechanism) -> Mechanism:
     if isinstance(found.payments, Vcg):
         return found
     return replace(found, payments=Vcg(), summary=f"{found.summary}, VCG payments")
+
+
+def _guarded(found: Mechanism) -> Mechanism:
+    if found.sealed:
+        raise InputError(f"{found.name} takes sealed bids, which need no guard")
+    payments = BoundedVcg() if found.rebates else found.payments
+    return replace(found, payments=payments, trouble=Guard, summary=f"{found.summary}, guarded")
+
+
+_OPTIONS = {"vcg": _paying_vcg, "guard": _guarded}

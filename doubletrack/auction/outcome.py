@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from doubletrack.auction.payments import BillLine
+from doubletrack.auction.trouble import Remedy
 from doubletrack.items import Bundle, Prices, left_over
 from doubletrack.markets.market import Market
 from doubletrack.schema import UNLESS_NONE, Model
@@ -39,9 +40,13 @@ class Outcome(Model):
     rounds: int
     bills: Annotated[dict[str, list[BillLine]] | None, UNLESS_NONE] = None
     """Where VCG is paid."""
+    remedies: Annotated[list[Remedy] | None, UNLESS_NONE] = None
+    """Under the guard."""
 
 
-def score(result: Result, market: Market, mechanism: str) -> Outcome:
+def score(
+    result: Result, market: Market, mechanism: str, remedies: list[Remedy] | None = None
+) -> Outcome:
     items, bundles = market.items, result.bundles
     unsold = left_over(items.supply, bundles.values())
     worth = {name: values.value(bundles[name]) for name, values in market.values.items()}
@@ -62,4 +67,5 @@ def score(result: Result, market: Market, mechanism: str) -> Outcome:
         welfare=welfare if market.all_values_known else None,
         rounds=result.rounds,
         bills=result.bills,
+        remedies=remedies,
     )

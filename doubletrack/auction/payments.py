@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from operator import sub
+from typing import ClassVar, NamedTuple, NotRequired
 
 from typing_extensions import TypedDict  # pydantic cannot read the one in Python 3.11
 
@@ -14,9 +15,19 @@ Party = str | None
 
 BillLine = TypedDict(
     "BillLine",
-    {"rival": Party, "with": dict[str, int], "without": dict[str, int], "loses": int},
+    {
+        "rival": Party,
+        "with": dict[str, int],
+        "without": dict[str, int],
+        "loses": int,
+        "before_bounds": NotRequired[int],
+    },
 )
-"""What one rival gets with you and without you, and so what they lose by your taking part."""
+"""What one rival gets with you and without you, and so what they lose by your taking part.
+
+A line with `before_bounds` is the guard's: it gives the payment as it was before any bound, and
+its `loses` is what must be added to the rivals' bounded lines.
+"""
 
 
 class Charge(NamedTuple):
@@ -70,9 +81,40 @@ class Vcg(Payments):
         main, side = ending(None), ending(bidder)
         bill: list[BillLine] = []
         for rival in side.bundles:
-            if loses := side.worth[rival] - main.worth[rival]:
+            if loses := self._loss(rival, main, side):
                 with_you, without = (items.counts(each.bundles[rival]) for each in (main, side))
                 bill.append({"rival": rival, "with": with_you, "without": without, "loses": loses})
         payment = sum(line["loses"] for line in bill)
         # The markets may break a tie differently, which gives a loser lines that cancel.
         return Charge(payment, bill if payment or any(main.bundles[bidder]) else [])
+
+    def _loss(self, rival: Party, main: Ending, side: Ending) -> int:
+        return side.worth[rival] - main.worth[rival]
+
+
+class BoundedVcg(Vcg):
+    """VCG, kept within the bounds that any fixed values would obey.
+
+    j took x_j at the main market's prices p, and y_j at the prices q without i. With d = y_j − x_j,
+
+        q·d ≤ loss_j ≤ p·d,   and summed over j,   q·x_i ≤ payment_i ≤ p·x_i
+
+    Where the two cross, the upper one wins.
+    """
+
+    def charge(self, bidder: str, ending: Endings, items: Items) -> Charge:
+        main, side = ending(None), ending(bidder)
+        won = main.bundles[bidder]
+        if not any(won):
+            return Charge(0, [])
+        total, bill = super().charge(bidder, ending, items)
+        payment = min(main.cost(won), max(side.cost(won), total))
+        unbounded = Vcg().charge(bidder, ending, items).payment
+        if not payment == total == unbounded:
+            line: BillLine = {"rival": None, "with": {}, "without": {}, "loses": payment - total}
+            bill = [*(bill or ()), {**line, "before_bounds": unbounded}]
+        return Charge(payment, bill)
+
+    def _loss(self, rival: Party, main: Ending, side: Ending) -> int:
+        change = tuple(map(sub, side.bundles[rival], main.bundles[rival]))
+        return min(main.cost(change), max(side.cost(change), super()._loss(rival, main, side)))

@@ -22,11 +22,13 @@ class Position(Protocol):
 
 
 class Step(NamedTuple):
-    """With neither a move nor an allocation, prices are frozen."""
-
     way: int
     move: Move | None = None
     allocation: list[Bundle] | None = None
+
+    @property
+    def frozen(self) -> bool:
+        return self.move is None and self.allocation is None
 
 
 StepRule = Callable[[Demand, Position], Step]

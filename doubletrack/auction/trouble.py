@@ -1,25 +1,50 @@
 """The third part of a mechanism: what happens when a market will not clear."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from doubletrack.auction.steps import Step
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Move, Prices
+from doubletrack.schema import Model
 
 if TYPE_CHECKING:
     from doubletrack.auction.clock import Clock
     from doubletrack.auction.rules import Terms
 
 Trouble = Literal["cycle", "frozen"]
+Cause = Trouble | Literal["too_dear", "round_cap"]
+Action = Literal["erased", "warned", "widened", "struck", "out", "rule_changed"]
+
+
+class Remedy(Model):
+    """What the guard did after a round. With no bidder, it fell on the seller or on the rule."""
+
+    round: int
+    market: str
+    bidder: str | None
+    cause: Cause
+    action: Action
 
 
 class Referee(ABC):
     """Watches one market. Its clock calls `step`, moves the prices, and then calls `review`."""
 
-    def __init__(self, terms: "Terms") -> None:
+    counts_losses: ClassVar[bool] = False
+    """Whether it needs the clock to keep each A_j."""
+
+    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
         self._terms = terms
+        self._parties = parties
+
+    def widening(self, bidder: str, prices: Prices) -> Bid | None:
+        """What the bidder's bid at these prices will hold, besides what they name."""
+        return None
+
+    def reach(self, clock: "Clock", move: Move, most: int) -> int:
+        """How many of `most` like rounds may be played in one long step."""
+        return most
 
     @abstractmethod
     def step(self, clock: "Clock", bids: Mapping[str, Bid]) -> Step:
@@ -33,8 +58,8 @@ class Referee(ABC):
 class Stalls(Referee):
     """The paper's "runs for ever", made finite: a market that repeats itself too often fails."""
 
-    def __init__(self, terms: "Terms") -> None:
-        super().__init__(terms)
+    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
+        super().__init__(terms, parties)
         self._turns: dict[tuple[Prices, int, Move | None], tuple[int, int]] = {}
 
     def step(self, clock: "Clock", bids: Mapping[str, Bid]) -> Step:

@@ -217,7 +217,7 @@ def playthrough(mechanism):
     market = known("dda_cycle" if moves and moves.two_tracks else "three_houses")
     simulation = Simulation(market, Rules(mechanism=mechanism), {})
     lines = []
-    for number, markets in simulation.rounds():
+    for number, markets, _ in simulation.rounds():
         for name, played in markets.items():
             bids = "; ".join(
                 f"{bidder}: {' | '.join(map(market.items.describe, bid.bundles))}"
