@@ -26,6 +26,7 @@ CATALOGUE: dict[str, type[Strategy]] = {
     "tremble": dynamic.Tremble,
     "random": dynamic.RandomBids,
     "drop-ties": dynamic.DropTies,
+    "zigzag": dynamic.Zigzag,
     "drop-out": dynamic.DropOut,
     "stall": dynamic.Stall,
     "force-negative": dynamic.ForceNegative,
@@ -34,6 +35,7 @@ CATALOGUE: dict[str, type[Strategy]] = {
     "spite": rivals.Spite,
     "favour": rivals.Favour,
     "ring": groups.Ring,
+    "cartel": groups.Cartel,
     "colluding-losers": groups.ColludingLosers,
     "shills": groups.Shills,
 }

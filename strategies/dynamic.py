@@ -71,6 +71,29 @@ class DropTies(Strategy):
         return [view.values.demand(view.prices).cheapest(taste)]
 
 
+def swing(view: View, every: int) -> BidLike:
+    """One true best bundle: the one that pushes the clock on, until prices have to come back.
+
+    In every n-th round all ties are named, which lets the clock pass before it stalls.
+    """
+    best = view.values.demand(view.prices)
+    return [best.cheapest([-sign for sign in view.items.signs])] if view.round % every else best
+
+
+@dataclass
+class Zigzag(Strategy):
+    """Swings the main market's prices to and fro, and so raises every rival's bill.
+
+    Each swing adds to A_j a loss that never happened. The audit sees nothing wrong, since
+    every bundle that it names is truly a best one.
+    """
+
+    every: Annotated[int, Field(ge=1)] = 7
+
+    def bid(self, view: View) -> BidLike:
+        return swing(view, self.every) if view.without is None else super().bid(view)
+
+
 @dataclass
 class DropOut(Strategy):
     """Is sincere for some rounds, and from then on wants nothing."""

@@ -1,14 +1,16 @@
 """Bots that act together. Each member runs the same strategy and names the others."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
 from doubletrack import Seat, Strategy, Valuation, View
 from doubletrack.auction.mechanisms import mechanism
+from doubletrack.bids.amend import nothing
 from doubletrack.bids.checks import BidLike
 from doubletrack.limits import MAX_VALUE
+from strategies.dynamic import Zigzag, swing
 from strategies.rivals import check_rival, generous_values
 
 Names = Annotated[
@@ -54,6 +56,29 @@ class Ring(Accomplice):
     def bid(self, view: View) -> BidLike:
         values = generous_values(view.seat) if view.without in self.partners else view.reported
         return values.demand(view.prices)
+
+
+@dataclass
+class Cartel(Accomplice):
+    """Is sincere in the main market, and lowers its partners' bills in the markets without them.
+
+    With no partners named, everyone is one. The tactics are made for the three defences: `greedy`
+    insists on everything for as long as the round cap allows, `zigzag` passes the audit, and
+    `nothing` keeps those markets' prices, and so the guard's lower bound, at their least.
+    """
+
+    tactic: Literal["greedy", "zigzag", "nothing"] = "greedy"
+
+    def bid(self, view: View) -> BidLike:
+        if view.without is None or view.without not in (self.partners or view.seat.rivals):
+            return super().bid(view)
+        if self.tactic == "zigzag":
+            return swing(view, Zigzag.every)
+        if self.tactic == "nothing":
+            return nothing(view.items, view.prices)
+        # Prices must come all the way back within the usual cap of 100 + 10·max_price rounds.
+        greedy = view.round <= 4 * view.seat.max_price
+        return [view.items.supply] if greedy else super().bid(view)
 
 
 @dataclass

@@ -14,10 +14,16 @@ from doubletrack.auction.trouble import Action, Cause, Referee, Remedy
 from doubletrack.bids import amend
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Move, Prices
+from doubletrack.valuations import Valuation
 
 if TYPE_CHECKING:
     from doubletrack.auction.clock import Clock
     from doubletrack.auction.rules import Terms
+
+
+def never_struck(values: Valuation, max_price: int) -> bool:
+    """Whether no item that is dearer than `max_price` is ever worth buying."""
+    return values.top_unit_value <= max_price or values.value(values.items.supply) <= max_price
 
 
 @dataclass

@@ -10,6 +10,7 @@ from operator import sub
 from typing import NamedTuple
 
 from doubletrack.auction.clock import Clock
+from doubletrack.auction.guard import never_struck
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.trouble import Stalls
 from doubletrack.items import Prices, moved
@@ -53,7 +54,7 @@ def _run_guarded(terms: Terms, without: str | None, proxies: Mapping[str, Valuat
     was each round: the Lyapunov function fell every time, and no prices came round twice.
     """
     moves, own = terms.mechanism.moves, [*map(proxies.__getitem__, terms.lineup(without))]
-    if all(values.top_unit_value <= terms.max_price for values in own):
+    if all(never_struck(values, terms.max_price) for values in own):
         cap = _NO_CAP if moves and moves.sound else terms.round_cap
         plain = replace(terms, mechanism=replace(terms.mechanism, trouble=_Counting), round_cap=cap)
         clock = _run_alone(plain, without, proxies, cap)

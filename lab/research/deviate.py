@@ -12,7 +12,10 @@ from random import Random
 from typing import Any
 
 from doubletrack import Market, Valuation
-from doubletrack.auction.rules import Rules
+from doubletrack.auction.guard import never_struck
+from doubletrack.auction.moves import Moves
+from doubletrack.auction.rules import Rules, Terms
+from doubletrack.audit.gsc import violation
 from doubletrack.limits import MAX_VALUE
 from doubletrack.simulate import Simulation
 from lab.research.game_tree import best_play
@@ -24,6 +27,11 @@ _PRESETS = (
     *(f"reduce-demand:{units}" for units in (1, 2, 3)),
     *("hide-complements", "inflate:1.25", "inflate:2", "adapt", "drop-ties"),
 )
+_GROUP_PRESETS: list[tuple[str, dict[str, Any]]] = [
+    ("ring", {}),
+    ("colluding-losers", {}),
+    *(("cartel", {"tactic": tactic}) for tactic in ("greedy", "zigzag", "nothing")),
+]
 _MOST_FALSE_VALUATIONS = 2_000
 _ROUNDS_A_TRY = 100
 
@@ -112,11 +120,9 @@ class Search:
 
     def _presets(self) -> Iterator[Profile]:
         yield from (dict.fromkeys(self._members, text) for text in _PRESETS)
-        for name in ("ring", "colluding-losers") if len(self._members) > 1 else ():
-            yield {
-                member: f"{name}:{_json({'partners': [m for m in self._members if m != member]})}"
-                for member in self._members
-            }
+        for name, more in _GROUP_PRESETS if len(self._members) > 1 else ():
+            partners = {one: [m for m in self._members if m != one] for one in self._members}
+            yield {m: f"{name}:{_json({'partners': partners[m]} | more)}" for m in self._members}
 
     def _ranges(self, claim: dict[str, Any]) -> dict[tuple[str, ...], range]:
         """Each number of a claim that can be changed, by its path."""
@@ -139,15 +145,19 @@ class Search:
 
     def _game_tree(self) -> int:
         terms, bots = self._sincere.auction.terms, self._sincere.bots
+        moves, guarded = terms.mechanism.moves, terms.mechanism.guarded
         if (
             len(self._members) > 1
-            or not (terms.mechanism.moves and terms.mechanism.moves.sound)
+            or not (moves and moves.sound)
             or terms.rules.audit == "refuse"
-            or terms.rules.on_stall == "settle"
+            or (terms.rules.on_stall == "settle" and not guarded)
             or not all(bot.consistent for bot in bots.values())
         ):
             return 0
         name, values = self._members[0], {name: bot.reported for name, bot in bots.items()}
+        rivals = [terms.seller, *(each for rival, each in values.items() if rival != name)]
+        if guarded and not all(_beyond_suspicion(each, terms, moves) for each in rivals):
+            return 0
         if (found := best_play(terms, name, values[name], values)) is None:
             return 0
         play, tried = found
@@ -197,6 +207,13 @@ class Search:
             bids = dict.fromkeys(range(first, first + rng.randint(1, 6)), bid)
             profile[name] = f"script:{_json({'bids': bids})}"
         self._try(profile)
+
+
+def _beyond_suspicion(values: Valuation, terms: Terms, moves: Moves) -> bool:
+    """Whether the guard leaves alone someone who follows these values."""
+    if not terms.items.small or not never_struck(values, terms.max_price):
+        return False
+    return violation(values, moves.signs(terms.items)) is None
 
 
 def _claim_of(values: Valuation) -> dict[str, Any]:

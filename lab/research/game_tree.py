@@ -4,6 +4,9 @@ Only the main market matters to a bidder's own payoff. Against rivals with fixed
 future depends only on the prices, the phase, the last move and what the rivals have lost so
 far; and a bid affects the move only through its least δ·x for each δ. So the tree of plays
 folds into a small graph.
+
+That holds under the guard too, against GSC rivals. Whatever it makes of a bid is itself a bid that
+is tried here, erasing a loop leaves the rivals' losses as they were, and no bound binds.
 """
 
 from collections.abc import Mapping
@@ -13,11 +16,12 @@ from doubletrack import Valuation
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.moves import Moves
 from doubletrack.auction.rules import Terms
+from doubletrack.auction.steps import StepRule
 from doubletrack.bids.bid import ListBid
 from doubletrack.items import Bundle, Items, Move, Prices, dot
 
 Play = list[ListBid]
-State = tuple[Prices, int, Move | None, int]
+State = tuple[Prices, int, Move | None, int, StepRule]
 _MOST_BUNDLES = 16
 _MOST_KINDS_OF_BID = 400
 _MOST_STEPS = 150_000
@@ -37,17 +41,17 @@ def best_play(
     if len(bids) * terms.max_price > _MOST_STEPS:
         return None
     own = terms.lineup(None).index(bidder)
-    plays: dict[State, Play] = {(terms.start, 1, None, 0): []}
+    plays: dict[State, Play] = {(terms.start, 1, None, 0, moves.step): []}
     queue, steps = list(plays), 0
     best: tuple[int, Play] | None = None
     for state in queue:
-        prices, way, move, lost = state
+        prices, way, move, lost, rule = state
         others = {name: rivals[name].demand(prices) for name in terms.bidders if name != bidder}
         if (steps := steps + len(bids)) > _MOST_STEPS:
             return None
         for bid in bids:
             clock = Clock(terms, None)
-            clock.prices, clock.way, clock.move = prices, way, move
+            clock.prices, clock.way, clock.move, clock.rule = prices, way, move, rule
             clock.advance(others | {bidder: bid})
             if clock.allocation:
                 won = clock.allocation[own]
@@ -58,12 +62,8 @@ def best_play(
                     best = payoff, [*plays[state], bid]
             elif clock.move:
                 last = None if moves.steepest else clock.move
-                after = (
-                    clock.prices,
-                    clock.way,
-                    last,
-                    lost + sum(clock.losses) - clock.losses[own],
-                )
+                more = sum(clock.losses) - clock.losses[own] if terms.mechanism.rebates else 0
+                after = (clock.prices, clock.way, last, lost + more, clock.rule)
                 if after not in plays:
                     plays[after] = [*plays[state], bid]
                     queue.append(after)

@@ -15,7 +15,7 @@ from doubletrack.solvers.welfare import efficient
 from doubletrack.strategy import seat_seed
 from lab.research.watchdog import Hung, watched
 from strategies.catalogue import load_strategy
-from strategies.groups import Accomplice, ColludingLosers, Shills
+from strategies.groups import Accomplice, Cartel, ColludingLosers, Shills
 
 HUNG = "hung: "
 SKIPPED = "skipped, because it hung in an earlier run"
@@ -127,7 +127,8 @@ def _seating(
     first = market.bidders[0]
     if not isinstance(strategy, Accomplice):
         return market, {first: strategy}, {first: first}
-    members = list(market.bidders[: max(2, 1 + len(strategy.partners))])
+    everyone = isinstance(strategy, Cartel) and not strategy.partners
+    members = list(market.bidders[: None if everyone else max(2, 1 + len(strategy.partners))])
     owners = dict(zip(members, members, strict=True))
     if isinstance(strategy, ColludingLosers):
         members = sorted(market.bidders, key=lambda name: sincere.payoffs[name] or 0)[:2]

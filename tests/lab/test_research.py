@@ -15,7 +15,7 @@ from doubletrack.auction.rules import Rules
 from lab.intervals import Mean
 from lab.research.deviate import Search
 from strategies.catalogue import load_strategy
-from tests.support.markets import best, draw, written
+from tests.support.markets import best, draw, known, written
 
 BOTS = """
 import time
@@ -95,6 +95,30 @@ def test_no_sequence_of_bids_gains_under_spdt_and_the_tree_beats_every_sampled_l
         assert idt.run(120).best_payoff == best_in_tree
         gains += best_in_tree > run(market, "idt").payoffs["A"]
     assert gains > 3
+
+
+@pytest.mark.parametrize("mechanism", ["spdt+guard", "ascend+vcg+guard"])
+def test_nor_does_any_gain_under_the_guard(mechanism):
+    for seed in range(20):
+        tracks = 1 + (mechanism == "spdt+guard")
+        data = draw(seed, tracks=tracks, most_items=2, top=3, least_bidders=2, starts=seed % 2)
+        found = Search(Market(data), ["A"], Rules(mechanism=mechanism)).run(40)
+        assert (found.exhaustive, found.gain) == (True, 0), seed
+
+
+def test_under_the_guard_a_rival_outside_gsc_rules_out_a_proof():
+    found = Search(known("two_apples"), ["A"], Rules(mechanism="spdt+guard")).run(5)
+    assert not found.exhaustive
+
+
+def test_the_guard_stops_a_greedy_cartel_and_a_zigzag_that_the_audit_lets_through(cli):
+    words = ["--markets", 6, "--workers", 1, "--mechanism", "spdt", "spdt+guard", *SMALL]
+    paper, guard = json.loads(cli("tournament", "--strategy", "cartel", *words)[1])
+    assert paper["revenue"] < -1_000 < 0 <= guard["revenue"]
+    paper, guard = json.loads(
+        cli("tournament", "--strategy", "zigzag", "--audit", "refuse", *words)[1]
+    )
+    assert paper["harm"] > 5 * guard["harm"] >= 0
 
 
 def test_a_tournament_pairs_each_run_with_the_sincere_one(cli):
