@@ -15,7 +15,8 @@ from server.session.change import Change
 from server.session.entries import ENTRY, Created, Entry
 from server.session.state import Session
 
-VERSION = 1
+VERSION = 2
+"""Version 2 only adds to version 1, so one reader serves both."""
 _APPLICATION_ID = int.from_bytes(b"DTRK")
 _ROWS_A_STATEMENT = 1_000
 _SCHEMA = f"""
@@ -154,6 +155,7 @@ class Writer:
             self._db.execute("PRAGMA synchronous = FULL")
             if not self._db.execute("PRAGMA user_version").fetchone()[0]:
                 self._db.executescript(_SCHEMA)
+            self._db.execute(f"PRAGMA user_version = {VERSION}")
         except (OSError, sqlite3.Error) as error:
             raise JournalError(f"{path}: cannot be written to: {error}") from None
 

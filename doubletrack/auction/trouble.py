@@ -16,6 +16,20 @@ if TYPE_CHECKING:
 Trouble = Literal["cycle", "frozen"]
 Cause = Trouble | Literal["too_dear", "round_cap"]
 Action = Literal["erased", "warned", "widened", "struck", "out", "rule_changed"]
+_CAUSES: dict[Cause, str] = {
+    "cycle": "prices came round again",
+    "frozen": "prices froze",
+    "too_dear": "a price passed max_price",
+    "round_cap": "the round cap was reached",
+}
+_DONE: dict[Action, str] = {
+    "erased": "{}'s loop was erased",
+    "warned": "{} was warned",
+    "widened": "{}'s bid was widened",
+    "struck": "that item was struck from {}'s bid",
+    "out": "{} was put out",
+    "rule_changed": "the market went on by the rule that moves both ways",
+}
 
 
 class Remedy(Model):
@@ -26,6 +40,10 @@ class Remedy(Model):
     bidder: str | None
     cause: Cause
     action: Action
+
+    def describe(self) -> str:
+        done = _DONE[self.action].format(self.bidder or "the seller")
+        return f"round {self.round} ({self.market}): {_CAUSES[self.cause]}, so {done}"
 
 
 class Referee(ABC):

@@ -6,7 +6,8 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from doubletrack.auction.outcome import Outcome, Status
-from doubletrack.auction.trouble import Trouble
+from doubletrack.auction.payments import BillLine
+from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.items import Bundle, Move, Prices
 from doubletrack.markets.spec import ItemSpec, MarketSpec
 from doubletrack.schema import Line, Model, Name, Prose
@@ -125,6 +126,10 @@ class Ask(Part):
     last_bids: dict[str, dict[str, WireBid]] = Field(default_factory=dict)
     flagged: str | None = None
     """What the audit has just found against your bids."""
+    remedies: tuple[Remedy, ...] | None = None
+    """What the guard has just done about your bids."""
+    widened: dict[str, tuple[WireBid, ...]] | None = None
+    """By market, the bids that the guard will add to yours at these prices."""
 
     def by_market(self) -> dict[str, Prices]:
         return {market: each.prices for each in self.questions for market in each.markets}
@@ -173,6 +178,11 @@ class Ended(Part):
     vcg_payoff: int | None = None
     bundles: dict[Name, Bundle] = Field(default_factory=dict)
     payments: dict[Name, int] = Field(default_factory=dict)
+    bill: list[BillLine] | None = None
+    """Where VCG is paid and rivals are named."""
+    remedies: tuple[Remedy, ...] = ()
+    won_by_widening: bool = False
+    """Your bundle was not in your last bid, but in what the guard added to it."""
     more: bool = False
     """The session goes on once you send `ready`."""
 
@@ -214,6 +224,8 @@ class Overview(Part):
     expected: int
     people: tuple[PersonRow, ...]
     groups: tuple[GroupRow, ...]
+    alarms: tuple[Line, ...] = ()
+    """For the host: the latest bills that were below 0 or above the clock price."""
 
 
 class Watching(Part):
@@ -244,6 +256,7 @@ class Frame(Part):
     rebates: dict[Name, int]
     sources: dict[Name, Source]
     flagged: dict[Name, str]
+    remedies: tuple[Remedy, ...] = ()
 
 
 class Closed(Part):

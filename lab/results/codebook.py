@@ -71,6 +71,31 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
             "price": "Price, in points",
         },
     ),
+    "bills": (
+        "One row for each line of a VCG payment. A seat's lines add up to its payment",
+        {
+            **_AUCTION,
+            **_SEAT,
+            "line": "rival, seller, or bound: what the guard added to the other lines",
+            "rival": "The rival's seat",
+            "with": "What the rival got",
+            "without": "What the rival got in the market without this seat",
+            "loses": "What the rival loses by this seat's taking part, going by the bids",
+            "before_bounds": "On a bound's line, the payment before any of the guard's bounds",
+        },
+    ),
+    "remedies": (
+        "One row for each thing that the guard did",
+        {
+            **_AUCTION,
+            "round": "The round after whose bids it was done",
+            "market": "main, or without a seat",
+            "participant": "On whom it fell; empty for a bot's seat",
+            "seat": "Their seat; empty if it fell on the seller or on the step rule",
+            "cause": "cycle, frozen, too_dear or round_cap",
+            "action": "erased, warned, widened, struck, out or rule_changed",
+        },
+    ),
     "values": (
         "One row for each value of each seat, as a market file writes it",
         {
@@ -92,7 +117,7 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
             "periods": "The periods that count, separated by spaces",
             "points": "Endowment plus the payoffs in those periods",
             "currency": "Currency",
-            "total": "To pay: show-up fee plus the points' worth, rounded; at least the floor",
+            "total": "To pay: show-up fee plus the points' worth, rounded; from floor to ceiling",
         },
     ),
     "quiz": (

@@ -36,7 +36,7 @@ class Results:
         self.plan, self.finished = session.plan, session.finished
         self._add_endings(session)
         self._add_payments(session)
-        for name in ("bids", "prices", "values"):
+        for name in ("bids", "prices", "values", "bills", "remedies"):
             self.tables[name].sort(
                 key=lambda row: (row["period"], row["group"], row.get("round") or 0)
             )
@@ -57,8 +57,8 @@ class Results:
         match entry:
             case entries.BidPlaced():
                 self._add_bids(change.tables[0], entry, record.clock, when)
-            case entries.RoundClosed() if not entry.result:
-                self._add_prices(change.tables[0])
+            case entries.RoundClosed():
+                self._add_round(change.tables[0], entry)
             case entries.QuizAnswered():
                 self._add_attempt(session, entry, when)
             case entries.Replied():
@@ -105,6 +105,26 @@ class Results:
                 values.spec.values or {"": 0} if role == "bidder" else values.spec.values
             ).items():
                 self._add("values", place, options, role=role, bundle=bundle, value=value)
+
+    def _add_round(self, table: Table, entry: entries.RoundClosed) -> None:
+        for remedy in entry.remedies:
+            self._add(
+                "remedies", _seat(table, remedy.bidder), remedy.model_dump(exclude={"bidder"})
+            )
+        if not table.result:
+            self._add_prices(table)
+            return
+        items = table.market.items
+        for seat, bill in (table.result.bills or {}).items():
+            for line in bill:
+                kind = (
+                    "bound" if "before_bounds" in line else "rival" if line["rival"] else "seller"
+                )
+                bundles = {
+                    "with": items.key(items.bundle(line["with"])),
+                    "without": items.key(items.bundle(line["without"])),
+                }
+                self._add("bills", _seat(table, seat), dict(line), bundles, line=kind)
 
     def _add_prices(self, table: Table) -> None:
         at, items = table.position, table.market.items
@@ -220,5 +240,5 @@ def _auction(table: Table) -> Row:
     return {"period": table.period, "group": table.group}
 
 
-def _seat(table: Table, seat: str) -> Row:
-    return _auction(table) | {"participant": table.people.get(seat), "seat": seat}
+def _seat(table: Table, seat: str | None) -> Row:
+    return _auction(table) | {"participant": table.people.get(seat or ""), "seat": seat}

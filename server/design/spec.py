@@ -1,6 +1,6 @@
 """The experiment file, key by key. docs/experiments.md explains each."""
 
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -15,6 +15,7 @@ from doubletrack.wire.messages import Aid
 
 MAX_PARTICIPANTS = 2_000
 MAX_SEATS_IN_ALL = 200_000
+_ROUNDING = {"up": ROUND_CEILING, "nearest": ROUND_HALF_UP, "down": ROUND_FLOOR}
 
 Seconds = Annotated[float, Field(gt=0, le=86_400, strict=True)]
 Pace = Annotated[float, Field(ge=0, le=3_600, strict=True)]
@@ -141,6 +142,25 @@ class Money(Model):
     pay: Literal["all", "random"] = "all"
     floor: Exact | None = None
     """The least that anyone takes home. By default, the show-up fee."""
+    ceiling: Exact | None = None
+    """The most that anyone takes home, the show-up fee included."""
+
+    @model_validator(mode="after")
+    def _room_under_the_ceiling(self) -> Self:
+        if self.ceiling is not None and self.ceiling < max(self.least, self.show_up_fee):
+            raise ValueError("the ceiling is below the floor or the show-up fee")
+        return self
+
+    @property
+    def least(self) -> Decimal:
+        return self.show_up_fee if self.floor is None else self.floor
+
+    def total(self, points: int) -> Decimal:
+        """show-up fee + rate × points, to the smallest coin, between the floor and the ceiling."""
+        with localcontext(prec=60):
+            coins = (self.show_up_fee + self.exchange_rate * points) / self.round_to
+            total = coins.to_integral_value(_ROUNDING[self.rounding]) * self.round_to
+        return max(self.least, total if self.ceiling is None else min(total, self.ceiling))
 
 
 class Experiment(Model):

@@ -1,13 +1,16 @@
 """The journal's entries: every input to a session. Their JSON is a stored format.
 
-To change one, raise `journal.VERSION` and migrate; a new field with a default needs neither.
+A new field needs a default, so that older journals still read. Raise `journal.VERSION` with any
+change, so that an older release asks to be upgraded and does not call the journal damaged.
 """
 
+from operator import not_
 from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
 from doubletrack.auction.outcome import Result
+from doubletrack.auction.trouble import Remedy
 from doubletrack.items import Prices
 from doubletrack.schema import Model
 from doubletrack.wire.bids import WireAnswer
@@ -50,13 +53,14 @@ class BidPlaced(WireAnswer):
 
 
 class RoundClosed(Model):
-    """The prices follow from the bids. They are kept so that a replay can be checked."""
+    """Prices and remedies follow from the bids. They are kept so that a replay can be checked."""
 
     type: Literal["round"] = "round"
     period: int
     group: int
     round: int
     prices: tuple[Prices, ...]
+    remedies: Annotated[tuple[Remedy, ...], Field(exclude_if=not_)] = ()
     result: Result | None = None
     """Binding on replay, since another solver version may break a tie another way."""
 

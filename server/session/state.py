@@ -10,6 +10,8 @@ from server.session.table import Table
 
 
 class Session:
+    """Everyone, and every auction on a current page. It has no clock, socket or random number."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.people = {name: Participant(name) for name in plan.codes}
@@ -25,6 +27,7 @@ class Session:
         self._arrivals = 0
         self.voided: set[int] = set()
         """Periods that the host has voided for everyone."""
+        self.alarms: list[str] = []
 
     @property
     def finished(self) -> bool:
@@ -100,6 +103,7 @@ class Session:
         change = Change(tables, ended=tables)
         for table in tables:
             payoffs = table.outcome().payoffs
+            self.alarms += table.alarms()
             self.finished_groups[table.period, table.group] = list(table.people.values())
             for seat, name in table.people.items():
                 person, payoff = self.people[name], payoffs[seat]

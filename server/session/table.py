@@ -8,10 +8,12 @@ from doubletrack.auction.clock import MAIN
 from doubletrack.auction.machine import Auction, Rebate, Round
 from doubletrack.auction.outcome import Outcome, Result, score
 from doubletrack.auction.rules import terms
+from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import Benchmark, benchmark
 from doubletrack.audit.consistency import Contradiction, Inconsistent
+from doubletrack.bids.bid import Bid
 from doubletrack.errors import Refused
-from doubletrack.items import Prices
+from doubletrack.items import Prices, dot
 from doubletrack.markets.market import Market
 from doubletrack.wire.messages import Said, Source
 from server.design.plan import GroupPlan, PeriodPlan, Plan
@@ -30,6 +32,7 @@ class Position(NamedTuple):
     way: int
     price_steps: int
     rebates: dict[str, Rebate]
+    widenings: dict[str, dict[str, Bid]]
     result: Result | None
 
     @classmethod
@@ -42,6 +45,7 @@ class Position(NamedTuple):
             main.way if main else 1,
             main.price_steps if main else 0,
             {seat: auction.rebate(seat) for seat in bidders},
+            {seat: auction.widenings(seat) for seat in bidders if auction.terms.mechanism.guarded},
             auction.result,
         )
 
@@ -54,6 +58,8 @@ class Played(NamedTuple):
 
 
 class Table:
+    """An `Auction` with its people, its deadline, and the rounds that have been played."""
+
     def __init__(self, period: PeriodPlan, group: GroupPlan, plan: Plan, now: float) -> None:
         self.period, self.group, self.paid = period.number, group.number, period.paid
         self.treatment = treatment = plan.treatments[period.treatment]
@@ -125,17 +131,25 @@ class Table:
         number = self.position.round
         if self._closing is None:
             self._closing = self.auction.close_round(), Position.of(self.auction)
-        after = self._closing[1]
-        prices = tuple(after.prices.values())
+        played, after = self._closing
         return RoundClosed(
-            period=self.period, group=self.group, round=number, prices=prices, result=after.result
+            period=self.period,
+            group=self.group,
+            round=number,
+            prices=tuple(after.prices.values()),
+            remedies=played.remedies,
+            result=after.result,
         )
 
     def close(self, entry: RoundClosed, now: float) -> None:
         if self.result or self.waiting or entry.round != self.position.round:
             raise Refused("stale", f"round {entry.round} cannot be closed")
-        if self._closing is None and self.work_out_round().prices != entry.prices:
-            raise Refused("diverged", f"round {entry.round}'s prices do not follow from its bids")
+        if self._closing is None:
+            replayed = self.work_out_round()
+            if (replayed.prices, replayed.remedies) != (entry.prices, entry.remedies):
+                raise Refused(
+                    "diverged", f"round {entry.round}'s prices do not follow from its bids"
+                )
         assert self._closing
         (played, after), self._closing = self._closing, None
         self.history.append(Played(played, self.position.rebates, self.sources, self.flagged))
@@ -161,9 +175,33 @@ class Table:
             return self._benchmark.beside(self.outcome(), self.market)
         return self._benchmark
 
+    @property
+    def remedies(self) -> list[Remedy]:
+        return [remedy for played in self.history for remedy in played.round.remedies]
+
+    def last_bid(self, seat: str) -> Bid | None:
+        """What the seat last named in the main market, unless it was put out of it."""
+        rounds = (played.round.markets for played in reversed(self.history))
+        return next((markets[MAIN].bids.get(seat) for markets in rounds if MAIN in markets), None)
+
+    def alarms(self) -> list[str]:
+        """Bills outside the range from 0 to the clock price, where fixed values keep them."""
+        result = self.result
+        if not result or result.status == "void" or result.prices is None:
+            return []
+        alarms = []
+        for seat, paid in result.payments.items():
+            cost = dot(result.prices, result.bundles[seat])
+            if not 0 <= paid <= cost:
+                who = f"Period {self.period}, group {self.group}: {self.people.get(seat, seat)}"
+                what = f"is paid {-paid}" if paid < 0 else f"pays {paid}"
+                alarms.append(f"{who} {what} at a clock price of {cost}")
+        return alarms
+
     def outcome(self) -> Outcome:
         assert self.result
-        return score(self.result, self.market, self.treatment.mechanism)
+        remedies = self.remedies if self.auction.terms.mechanism.guarded else None
+        return score(self.result, self.market, self.treatment.mechanism, remedies)
 
 
 def _itemised(recorded: Result | None, replayed: Result | None) -> Result | None:

@@ -1,7 +1,10 @@
 """What one participant is told. Everything that a treatment hides is held back here."""
 
+from collections.abc import Iterable
+
 from doubletrack.auction.clock import MAIN
 from doubletrack.auction.disclosure import rivals_bids
+from doubletrack.auction.trouble import Remedy
 from doubletrack.items import Prices
 from doubletrack.strategy import seat_seed
 from doubletrack.wire import messages as wire
@@ -57,6 +60,10 @@ def ask(table: Table, seat: str, now: float, last_bids: bool = True) -> wire.Ask
     last = table.history[-1] if table.history else None
     played = last.round.markets if last else {}
     revealed = rivals_bids(last.round if last and last_bids else None, seat, table.treatment.reveal)
+    added = at.widenings.get(seat, {})
+    widened = {
+        name: tuple(map(wire_bid, added[m].parts)) for m, name in names.items() if m in added
+    }
     return wire.Ask(
         period=table.period,
         round=at.round,
@@ -69,7 +76,7 @@ def ask(table: Table, seat: str, now: float, last_bids: bool = True) -> wire.Ask
         stalls=tuple(
             wire.Stall(market=name, trouble=each.trouble, repeats_left=each.repeats_left)
             for market, name in names.items()
-            if (each := played.get(market)) and each.trouble
+            if (each := played.get(market)) and each.trouble and not mechanism.guarded
         ),
         last_bids={
             name: {rival: wire_bid(bid) for rival, bid in revealed[market].items()}
@@ -77,7 +84,16 @@ def ask(table: Table, seat: str, now: float, last_bids: bool = True) -> wire.Ask
             if market in revealed
         },
         flagged=last.flagged[seat].describe(names) if last and seat in last.flagged else None,
+        remedies=_own_remedies(table, seat, last.round.remedies if last else ()) or None,
+        widened=widened or None,
     )
+
+
+def _own_remedies(table: Table, seat: str, remedies: Iterable[Remedy]) -> tuple[Remedy, ...]:
+    """Under the seat's own names for the markets, and in the order of those."""
+    names = table.aliases[seat]
+    own = [r.model_copy(update={"market": names[r.market]}) for r in remedies if r.bidder == seat]
+    return tuple(sorted(own, key=lambda each: (each.round, each.market)))
 
 
 def _seated(session: Session, table: Table, seat: str) -> wire.Seated:
@@ -117,6 +133,8 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
     rebate = table.position.rebates[seat]
     benchmark = table.benchmark() if treatment.feedback and not table.stopped else None
     public = treatment.reveal == "named-bids"
+    remedies, bid = _own_remedies(table, seat, table.remedies), table.last_bid(seat)
+    widened = result.status == "cleared" and any(each.action == "widened" for each in remedies)
     return wire.Ended(
         period=table.period,
         step=cohort.step,
@@ -133,6 +151,9 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
         vcg_payoff=benchmark.vcg_payoffs[seat] if benchmark else None,
         bundles=result.bundles if public else {},
         payments=result.payments if public else {},
+        bill=result.bills[seat] if public and result.bills else None,
+        remedies=remedies,
+        won_by_widening=widened and bid is not None and result.bundles[seat] not in bid,
         more=session.plan.is_experiment,
     )
 
@@ -177,5 +198,7 @@ def _closing(session: Session, person: Participant) -> wire.Message:
         f"In all: {paid.points} points, at {money.currency}{money.exchange_rate} each",
         f"Show-up fee: {money.currency}{amount(money.show_up_fee)}",
     ]
+    if paid.total == money.ceiling:
+        lines.append("That is the most that anyone can be paid.")
     total = f"You are paid {money.currency}{amount(paid.total)}. Your number is {person.name}."
     return wire.Finished(text="\n".join([total, "", *lines, "", "Thank you for taking part."]))

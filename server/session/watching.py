@@ -10,6 +10,7 @@ from server.session.views import time_left
 
 _SLOW_SECONDS = 5
 _FRAMES_KEPT = 3_000
+_ALARMS_SHOWN = 50
 
 
 def may_watch(table: Table, host: bool) -> bool:
@@ -48,6 +49,7 @@ def frame(table: Table, played: Played, host: bool) -> wire.Frame:
         rebates={seat: each.amount for seat, each in played.rebates.items()} if open_bids else {},
         sources=played.sources if host else {},
         flagged={seat: each.describe() for seat, each in played.flagged.items() if open_bids},
+        remedies=played.round.remedies if open_bids else (),
     )
 
 
@@ -56,7 +58,7 @@ def closed(table: Table, host: bool) -> wire.Closed:
     if not host:
         hidden: dict[str, object] = {"payoffs": {}, "welfare": None, "bills": None}
         if table.treatment.reveal != "named-bids":
-            hidden |= {"allocation": {}, "payments": {}}
+            hidden |= {"allocation": {}, "payments": {}, "remedies": None}
         outcome = outcome.model_copy(update=hidden)
     return wire.Closed(outcome=outcome)
 
@@ -81,6 +83,7 @@ def overview(session: Session, paused: str | None, now: float, host: bool) -> wi
         expected=session.plan.expected,
         people=tuple(people),
         groups=tuple(groups),
+        alarms=tuple(session.alarms[-_ALARMS_SHOWN:]) if host else (),
     )
 
 

@@ -122,7 +122,7 @@ def sql(statement):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (sql("PRAGMA user_version = 2"), "newer doubletrack"),
+        (sql(f"PRAGMA user_version = {journal.VERSION + 1}"), "newer doubletrack"),
         (sql("PRAGMA application_id = 7"), "another program"),
         (sql("DELETE FROM entries WHERE number = 6"), "entry 6 is missing"),
         (sql("UPDATE entries SET entry = replace(entry, '[[1]]', '[[0]]')"), "fails its checksum"),
