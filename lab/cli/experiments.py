@@ -44,18 +44,34 @@ def experiment_setup(source: str, pace: float | None = None) -> "Setup":
 def check_experiment(source: str, as_json: bool) -> None:
     from server.design.schedule import cohort_sizes
 
-    experiment = _design(source).experiment
+    design = _design(source)
+    experiment = design.experiment
     facts = {
         "participants": experiment.participants,
         "matching_groups": len(cohort_sizes(experiment)),
         "periods": experiment.periods,
         "treatments": len(experiment.treatments),
     }
+    cost, in_words = _cost(design)
     if as_json:
-        print_json(facts)
+        print_json(facts | {"cost": cost})
     else:
         listed = ", ".join(f"{name.replace('_', ' ')} {count}" for name, count in facts.items())
         print(f"{experiment.name} is ready to serve: {listed}.")
+        print(in_words)
+
+
+def _cost(design: "Design") -> tuple[dict[str, str | None], str]:
+    """The most that a design can cost, for JSON and in words."""
+    from server.design.budget import most_cost
+    from server.session.money import amount
+
+    cost, currency = most_cost(design), design.experiment.money.currency
+    if cost.each is None or cost.total is None:
+        return {"each": None, "total": None, "why": cost.why}, f"Its cost has no bound: {cost.why}."
+    each, total = amount(cost.each), amount(cost.total)
+    words = f"It can cost at most {currency}{total} in all, and {currency}{each} for one person"
+    return {"each": each, "total": total, "why": cost.why}, f"{words}: {cost.why}."
 
 
 def copy(name: str, /, *, out: Path | None = None) -> None:
@@ -88,10 +104,13 @@ def rehearse(
     """
     from lab import rehearsal
     from lab.local import journal_at
+    from server.design.setup import for_experiment
     from server.session.money import amount, payments
     from strategies.catalogue import maker
 
-    setup, new_strategy = experiment_setup(experiment), maker(strategy)
+    design = _design(experiment)
+    setup, new_strategy = for_experiment(design), maker(strategy)
+    cost, cost_in_words = _cost(design)
     if db and db.exists() and db.stat().st_size:
         raise InputError(f"{db}: already exists; a rehearsal needs a journal of its own")
     with journal_at(db) as journal:
@@ -107,13 +126,14 @@ def rehearse(
     auctions = len(session.finished_groups)
     if as_json:
         facts = {"participants": len(totals), "auctions": auctions, "minutes": round(minutes, 1)}
-        print_json(facts | {"pay": pay, "assumptions": rehearsal.ASSUMPTIONS})
+        print_json(facts | {"pay": pay, "cost": cost, "assumptions": rehearsal.ASSUMPTIONS})
         return
     assert session.plan.money
     currency = session.plan.money.currency
     print(f"{len(totals)} bots played {auctions} auctions of {session.plan.name!r}.")
     least, most, total = (currency + each for each in pay.values())
     print(f"They would be paid {least} to {most} each, {total} in all.")
+    print(cost_in_words)
     print(f"People would take about {minutes:.0f} minutes. That is an estimate, which assumes:")
     for assumption in rehearsal.ASSUMPTIONS:
         print(f"  - {assumption}")

@@ -75,7 +75,7 @@ class Design:
         turns = [
             (place // unit if between else 0, cohort)
             for cohort, (treatments, size) in enumerate(planned)
-            for unit in [_people_per_group(self.experiment, treatments[0])]
+            for unit in [people_per_group(self.experiment, treatments[0])]
             for place in range(size)
         ]
         # Matching groups are filled in waves: one for each treatment, and then the next.
@@ -95,7 +95,7 @@ class Design:
     ) -> tuple[PeriodPlan, ...]:
         experiment = self.experiment
         order = [treatment for treatment in treatments for _ in range(experiment.block)]
-        sizes = [_people_per_group(experiment, treatment) for treatment in order]
+        sizes = [people_per_group(experiment, treatment) for treatment in order]
         # Places beyond the members are empty, and are matched like people.
         unit = math.lcm(*sizes)
         try:
@@ -166,7 +166,7 @@ class _Numbering:
         return self._counts[period, None], self._counts[period, treatment]
 
 
-def _people_per_group(experiment: Experiment, treatment: int) -> int:
+def people_per_group(experiment: Experiment, treatment: int) -> int:
     return experiment.group_size - len(experiment.treatments[treatment].bots)
 
 
@@ -179,7 +179,7 @@ def cohort_sizes(experiment: Experiment) -> list[tuple[list[int], int]]:
     while seated < total:
         turn = len(cohorts) % count if between or experiment.rotate_order else 0
         treatments = [(turn + n) % count for n in range(1 if between else count)]
-        unit = math.lcm(*(_people_per_group(experiment, each) for each in treatments))
+        unit = math.lcm(*(people_per_group(experiment, each) for each in treatments))
         usual = unit if experiment.matching == "partner" else -(-total // (count if between else 1))
         size = experiment.matching_group_size or usual
         if size % unit:

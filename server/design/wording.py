@@ -25,6 +25,14 @@ bundle from their bid, with nothing left over that has a price, the auction ends
 
 If several bundles suit you equally well, include them all. Otherwise prices can go round in \
 circles, and then {stall}."""
+_GUARD = """\
+whoever caused it is warned. If they go on, their bid at those prices also holds all the bundles \
+that they bid on the way round, so they may win one of those. If prices get stuck, the same \
+happens, with "nothing" added to their bid. After {patience} such changes, or if their bids still \
+contradict each other once the auction has run very long, they can buy nothing more in that \
+market. A bid for an item priced above any possible value does not count. None of this happens to \
+someone who always bids all their most profitable bundles, and the auction always ends"""
+_BOUNDS = "Whatever anyone bids, you pay no less than 0, and no more than the final prices."
 _SEALED = """\
 ## The auction
 
@@ -68,12 +76,10 @@ def instructions(experiment: Experiment, treatment: Treatment) -> str:
     if chosen.moves is None:
         parts += [_SEALED, _PAY_SEALED]
     else:
-        stall = "the computer settles the auction on the last bids"
-        if treatment.on_stall == "void":
-            cost = f" and everyone loses {treatment.penalty} points" if treatment.penalty else ""
-            stall = f"nothing is sold{cost}"
-        parts.append(_CLOCK.format(movement=_movement(chosen.moves), stall=stall))
+        parts.append(_CLOCK.format(movement=_movement(chosen.moves), stall=_stall(treatment)))
         parts.append(_PAY_REBATE if chosen.rebates else _PAY_CLOCK)
+        if chosen.rebates and chosen.guarded:
+            parts.append(_BOUNDS)
         parts.append(f"## Bidding\n\n{_AIDS[treatment.aid]} {_deadline(experiment)}")
     if treatment.ties == "random":
         parts.append("If the items can be shared out in several ways that fit, a lot decides.")
@@ -100,6 +106,15 @@ def _movement(moves: Moves) -> str:
     return "Prices rise while items are wanted by too many."
 
 
+def _stall(treatment: Treatment) -> str:
+    if mechanism(treatment.mechanism).guarded:
+        return _GUARD.format(patience=treatment.patience)
+    if treatment.on_stall == "settle":
+        return "the computer settles the auction on the last bids"
+    cost = f" and everyone loses {treatment.penalty} points" if treatment.penalty else ""
+    return f"nothing is sold{cost}"
+
+
 def _deadline(experiment: Experiment) -> str:
     timing = experiment.timing
     if timing.round_seconds is None:
@@ -117,12 +132,12 @@ def _money(money: Money) -> str:
         "all": "your profits in all the periods for money are added",
         "random": "your profit in one period for money, drawn at random, is added",
     }[money.pay]
-    floor = money.show_up_fee if money.floor is None else money.floor
+    most = "" if money.ceiling is None else f", and at most {money.currency}{money.ceiling}"
     return (
         f"## Your payment\n\nYou start with {money.endowment} points, and {which}. A point is "
         f"worth {money.currency}{money.exchange_rate}. You also get {money.currency}"
         f"{money.show_up_fee} for coming. Losses are possible, but you will take home at least "
-        f"{money.currency}{floor}."
+        f"{money.currency}{money.least}{most}."
     )
 
 

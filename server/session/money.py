@@ -1,12 +1,10 @@
 """What each participant takes home, in exact decimals."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from server.session.cohort import Participant
 from server.session.state import Session
-
-_ROUNDING = {"up": ROUND_CEILING, "nearest": ROUND_HALF_UP, "down": ROUND_FLOOR}
 
 
 class Payment(NamedTuple):
@@ -19,7 +17,6 @@ class Payment(NamedTuple):
 
 
 def payment(session: Session, person: Participant) -> Payment:
-    """total = max(floor, show-up fee + rate × points), rounded to the smallest coin."""
     money = session.plan.money
     assert money, "only an experiment pays"
     if person.cohort is None or session.schedule is None:
@@ -29,11 +26,7 @@ def payment(session: Session, person: Participant) -> Payment:
     counted = [n for n in session.schedule.lottery[person.name] if n in person.payoffs]
     periods = tuple(sorted(counted[:1] if money.pay == "random" else counted))
     points = money.endowment + sum(person.payoffs[period] for period in periods)
-    floor = money.show_up_fee if money.floor is None else money.floor
-    with localcontext(prec=60):
-        coins = (money.show_up_fee + money.exchange_rate * points) / money.round_to
-        total = coins.to_integral_value(_ROUNDING[money.rounding]) * money.round_to
-    return Payment(person.name, "played", periods, points, max(floor, total))
+    return Payment(person.name, "played", periods, points, money.total(points))
 
 
 def payments(session: Session) -> list[Payment]:

@@ -216,7 +216,9 @@ def test_a_built_in_experiment_rehearses_within_the_hour(cli, name):
     assert (status, facts["participants"]) == (0, 24)
     assert 20 < facts["minutes"] < 60
     outcomes = Results(Path("j.db")).tables["outcomes"]
-    assert all(row["payoff"] == row["vcg_payoff"] for row in outcomes if row["mechanism"] != "idt")
+    at_vcg = [row for row in outcomes if row["mechanism"] != "idt+guard"]
+    assert all(row["payoff"] == row["vcg_payoff"] for row in at_vcg)
+    assert float(facts["pay"]["total"]) < float(facts["cost"]["total"])
     assert "already exists" in cli("rehearse", name, "--db", "j.db")[2]
 
 
