@@ -1,5 +1,6 @@
 """Outcomes as plain text. Names are printed as they are, never as markup."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -10,8 +11,12 @@ from rich.text import Text
 from doubletrack import Benchmark, Market, Outcome
 from doubletrack.auction.clock import MAIN
 from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.trouble import Remedy
 from doubletrack.items import describe_counts
 from doubletrack.simulate import Simulation
+
+_MOST_LINES = 40
+"""Of bills. A larger market's are in its JSON."""
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], text: int = 1) -> None:
@@ -54,6 +59,8 @@ def print_outcome(outcome: Outcome, benchmark: Benchmark | None = None) -> None:
     ]
     print_table(headings, rows, text=2)
     print()
+    _print_bills(outcome)
+    _print_remedies(outcome.remedies or [])
     if outcome.unsold:
         print(f"Unsold: {describe_counts(outcome.unsold)}")
     if benchmark:
@@ -61,6 +68,30 @@ def print_outcome(outcome: Outcome, benchmark: Benchmark | None = None) -> None:
         print(f"Welfare {outcome.welfare} of {benchmark.welfare}. The payments {verdict} VCG.")
     elif outcome.welfare is not None:
         print(f"Welfare {outcome.welfare}.")
+
+
+def _print_bills(outcome: Outcome) -> None:
+    rows: list[list[object]] = []
+    for name, bill in (outcome.bills or {}).items():
+        for line in bill:
+            if "before_bounds" in line:
+                what = [f"the guard's bounds ({line['before_bounds']} before)", "", ""]
+            else:
+                shares = map(describe_counts, (line["with"], line["without"]))
+                what = [line["rival"] or "the seller", *shares]
+            rows.append([name, *what, line["loses"]])
+    if 0 < len(rows) <= _MOST_LINES:
+        print_table(["Bill of", "Rival", "With them", "Without them", "Loses"], rows, text=4)
+        print()
+
+
+def _print_remedies(remedies: list[Remedy]) -> None:
+    done: dict[str, Counter[str]] = defaultdict(Counter)
+    for each in remedies:
+        whom = each.bidder or ("the rule" if each.action == "rule_changed" else "the seller")
+        done[whom][each.action.replace("_", " ")] += 1
+    for whom, counts in done.items():
+        print(f"The guard, on {whom}: {', '.join(f'{what} ×{n}' for what, n in counts.items())}")
 
 
 def narrate(simulation: Simulation, market: Market) -> None:

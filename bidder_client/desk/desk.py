@@ -8,6 +8,7 @@ from doubletrack import Seat, Valuation
 from doubletrack.auction.clock import MAIN
 from doubletrack.auction.machine import Answer
 from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.sincerity import judge
 from doubletrack.bids.bid import Bid, ListBid
 from doubletrack.items import Bundle, Prices
@@ -17,6 +18,7 @@ from doubletrack.wire.bids import answer_fields, by_market
 from doubletrack.wire.requests import PlaceBid, Sender
 
 Stop = Literal["first", "changed", "limit", "stall", "key", "each round", "refused"]
+_TOLD = ("out", "widened", "warned", "struck")
 
 
 @dataclass
@@ -28,6 +30,8 @@ class Card:
 
 
 class Desk:
+    """`receive` each round's questions, change the marks, and `confirm`. Both may return a bid."""
+
     def __init__(self, seated: wire.Seated, seat: Seat) -> None:
         self.seated, self.seat = seated, seat
         self.mechanism = mechanism(seated.mechanism)
@@ -63,6 +67,12 @@ class Desk:
     @property
     def market(self) -> str | None:
         return self.cards[self.card].markets[0] if self.cards else None
+
+    @property
+    def remedy(self) -> Remedy | None:
+        """What the guard has just done that this person must know of: the gravest, if several."""
+        told = [each for each in (self.ask and self.ask.remedies) or () if each.action in _TOLD]
+        return min(told, key=lambda each: _TOLD.index(each.action), default=None)
 
     def catch_up(self, seated: wire.Seated) -> None:
         """Add to the price paths any rounds that were played while this person was away."""
@@ -119,11 +129,16 @@ class Desk:
         return news or (not following and (losing or self._stalled(market)))
 
     def _stalled(self, market: str) -> bool:
-        return self.ask is not None and any(stall.market == market for stall in self.ask.stalls)
+        if self.ask is None:
+            return False
+        blamed = [r.market for r in self.ask.remedies or () if r.action in ("warned", "widened")]
+        return market in blamed or any(stall.market == market for stall in self.ask.stalls)
 
     def _reason_to_stop(
         self, old: dict[str, Prices], changed: list[str]
     ) -> tuple[Stop | None, str | None]:
+        if self.remedy:
+            return "stall", self.remedy.market
         for market in self.prices:
             if self._stalled(market) and (market in changed or market not in self._warned):
                 self._warned.add(market)

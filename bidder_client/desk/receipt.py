@@ -1,23 +1,28 @@
 """The result of an auction, explained line by line."""
 
-from itertools import groupby
-from typing import NamedTuple
-
+from bidder_client.desk import bill
+from bidder_client.desk.bill import Line
 from bidder_client.desk.desk import Desk
-from bidder_client.desk.words import market_name
+from bidder_client.desk.names import market_name, rounds_in_words
 from doubletrack.items import Bundle, dot
 from doubletrack.wire.messages import Ended
 
 
-class Line(NamedTuple):
-    text: str
-    amount: str = ""
-    strong: bool = False
+def lost(desk: Desk, ended: Ended) -> bool:
+    """Whether there is no bill to explain, so that the headline says it all."""
+    return ended.status == "cleared" and not ended.payment and not any(_needed(desk, ended))
+
+
+def itemised(desk: Desk, ended: Ended) -> bool:
+    """Whether the payment is what the others lose."""
+    return ended.status == "cleared" and desk.mechanism.payments.side_markets
 
 
 def headline(desk: Desk, ended: Ended) -> str:
     if ended.status == "void":
         return f"The auction is void: {ended.reason}. Nothing is sold."
+    if lost(desk, ended):
+        return _losers_sentence(desk, ended)
     needed = _needed(desk, ended)
     free = sum(ended.bundle) - sum(needed)
     extra = f", and {free} free item{'s' * (free > 1)} of no use to you" if free else ""
@@ -25,6 +30,22 @@ def headline(desk: Desk, ended: Ended) -> str:
     if ended.status == "settled":
         return f"{won} The auction stalled ({ended.reason}), so it was settled on the last bids."
     return won
+
+
+def _losers_sentence(desk: Desk, ended: Ended) -> str:
+    why = ""
+    if ended.prices is None:
+        why = ", since by the sheets, others valued the items at least as much"
+    elif desk.aid != "values":
+        missed = desk.seat.values.surplus(ended.prices)
+        why = (
+            f", though the final prices left you a profit of {missed} to bid for"
+            if missed
+            else ", since no bundle was worth more to you than its final price"
+        )
+    nothing = "nothing of use" if any(ended.bundle) else "nothing"
+    same = ": Without you, the others would have had no more to share" * itemised(desk, ended)
+    return f"You pay 0 and win {nothing}{why}{same}."
 
 
 def _needed(desk: Desk, ended: Ended) -> Bundle:
@@ -42,61 +63,62 @@ def profit(desk: Desk, ended: Ended) -> int:
     return desk.seat.values.value(ended.bundle) - ended.payment
 
 
+def sides(desk: Desk, ended: Ended) -> list[bill.Side]:
+    return bill.sides(desk, ended) if itemised(desk, ended) and not lost(desk, ended) else []
+
+
 def payment_lines(desk: Desk, ended: Ended) -> list[Line]:
-    lines = []
+    if lost(desk, ended):
+        return []
     if ended.status == "void":
-        lines.append(Line("Penalty for a void auction", str(ended.payment)))
-    elif ended.prices is None:
-        lines.append(Line("What the others' sheets lose by your taking part", str(ended.payment)))
+        lines = [Line("Penalty for a void auction", str(ended.payment))]
+    elif itemised(desk, ended):
+        lines = bill.lines(desk, ended)
     else:
-        parts = [
-            f"{name} {price}" if units == 1 else f"{name} {units}×{price}"
-            for name, units, price in zip(
-                desk.items.names, _needed(desk, ended), ended.prices, strict=True
-            )
-            if units
-        ]
-        clock = dot(ended.prices, ended.bundle)
-        lines.append(Line(f"Clock price: {' + '.join(parts) or 'nothing to buy'}", str(clock)))
-        if desk.mechanism.rebates:
-            lines += _rebate_lines(ended)
-            if gap := ended.payment - (clock - ended.price_gap + ended.rivals_loss):
-                lines.append(Line("A settled bill stays between 0 and the clock price", f"{gap:+}"))
+        lines = _clock_lines(desk, ended)
+    worth = desk.seat.values.value(ended.bundle)
     return [
         *lines,
         Line("You pay", str(ended.payment), strong=True),
-        Line("What you win is worth", str(desk.seat.values.value(ended.bundle))),
-        Line("Your profit", str(profit(desk, ended)), strong=True),
+        Line(f"What you win is worth {worth}, so your profit is", str(profit(desk, ended)), True),
     ]
 
 
-def _rebate_lines(ended: Ended) -> list[Line]:
-    gap, loss = ended.price_gap, ended.rivals_loss
-    lines = [Line("Rebate, so that you pay only what you cost the others", f"{loss - gap:+}")]
-    if gap or loss:
-        dearer = f"{abs(gap)} {'more' if gap >= 0 else 'less'}"
-        poorer = f"{abs(loss)} {'less' if loss >= 0 else 'more'}"
-        lines += [
-            Line(f"  With you here, all the items together cost {dearer},"),
-            Line(f"  and the others make {poorer} profit. The rebate is the difference."),
-        ]
-    return lines
+def _clock_lines(desk: Desk, ended: Ended) -> list[Line]:
+    """The payment as the clock price, less any rebate."""
+    if ended.prices is None:
+        return []
+    parts = [
+        f"{name} {price}" if units == 1 else f"{name} {units}×{price}"
+        for name, units, price in zip(
+            desk.items.names, _needed(desk, ended), ended.prices, strict=True
+        )
+        if units
+    ]
+    clock = dot(ended.prices, ended.bundle)
+    named = " + ".join(parts) if len(parts) <= 4 else f"{sum(ended.bundle)} items"
+    text, rebate = f"Clock price: {named or 'nothing to buy'}", clock - ended.payment
+    if itemised(desk, ended):
+        total = f" = {clock}" if len(parts) > 1 or sum(ended.bundle) > 1 else ""
+        change = f"less a rebate of {rebate}" if rebate >= 0 else f"plus a surcharge of {-rebate}"
+        return [Line(f"{text}{total}, {change}", str(ended.payment))]
+    so_far = Line("Rebate so far, kept between 0 and the clock price", f"{-rebate:+}")
+    return [Line(text, str(clock)), *[so_far] * desk.mechanism.rebates]
 
 
 def comparison_lines(desk: Desk, ended: Ended, sincere_profit: int | None) -> list[Line]:
+    """A loser gets only those that say something more."""
+    loser, earned = lost(desk, ended), profit(desk, ended)
+    lines = _clock_lines(desk, ended) if itemised(desk, ended) and not loser else []
     if not ended.feedback:
-        return []
-    lines = []
-    if ended.vcg_payment is not None:
-        same = (ended.vcg_payment, ended.vcg_payoff) == (ended.payment, profit(desk, ended))
+        return lines
+    if ended.vcg_payment is not None and not (loser and not ended.vcg_payoff):
+        same = (ended.vcg_payment, ended.vcg_payoff) == (ended.payment, earned)
         note = "(✓ just what you pay)" if same else f"(for a profit of {ended.vcg_payoff})"
         lines.append(
             Line(f"VCG payment, from everyone's true values {note}", str(ended.vcg_payment))
         )
-    if ended.prices and desk.mechanism.rebates and ended.status != "void":
-        clock = dot(ended.prices, ended.bundle)
-        lines.append(Line("At the clock prices alone you would have paid", str(clock)))
-    if sincere_profit is not None:
+    if sincere_profit is not None and not (loser and not sincere_profit):
         lines.append(
             Line("Bidding sincerely, with the bots playing as they did, earns", str(sincere_profit))
         )
@@ -108,32 +130,19 @@ def conduct(desk: Desk, ended: Ended) -> str:
     if not ended.feedback or desk.aid == "values":
         return ""
     if desk.mechanism.sealed:
-        if desk.proxy is None:
-            return ""
-        return (
-            "Your sheet was sincere."
-            if desk.proxy.same_as(desk.seat.values)
-            else "Your sheet was not your true values."
-        )
+        if desk.proxy and not desk.proxy.same_as(desk.seat.values):
+            return "Your sheet was not your true values."
+        return "Your sheet was sincere." if desk.proxy and not lost(desk, ended) else ""
     places = [
-        f"{market_name(market)}, {_spans(rounds)}"
+        f"{market_name(market)}, {rounds_in_words(rounds)}"
         for market, rounds in desk.deviations.items()
         if rounds
     ]
     if places:
         return f"You deviated from sincere bidding: {'; '.join(places)}."
     if desk.mechanism.rebates and ended.vcg_payoff not in (None, profit(desk, ended)):
-        return (
-            "Your bids were all sincere. Your profit is not the VCG one because others' bids, "
-            "which set your bill, were not sincere or not GSC."
-        )
-    return "Your bids were all sincere."
-
-
-def _spans(rounds: list[int]) -> str:
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(rounds), lambda e: e[1] - e[0])]
-    spans = [str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs]
-    return f"round{'s' * (len(rounds) > 1)} {', '.join(spans[:6])}{', …' * (len(spans) > 6)}"
+        return "Your bids were all sincere. Others' bids moved your profit away from VCG's."
+    return "" if lost(desk, ended) else "Your bids were all sincere."
 
 
 def others(desk: Desk, ended: Ended) -> str:

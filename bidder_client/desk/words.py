@@ -1,23 +1,18 @@
 """What the auction screen says, in plain words. Nothing here hints beyond the level of aid."""
 
+from bidder_client.desk import remedies
 from bidder_client.desk.desk import Desk
+from bidder_client.desk.names import describe_bid, market_name
 from doubletrack.auction.clock import MAIN, absent_from
-from doubletrack.bids.bid import Bid, ListBid, bid_range
-from doubletrack.items import Items, Prices, dot
+from doubletrack.items import dot
 from doubletrack.wire import messages as wire
 
 _MOST_RIVALS = 25
 
 
-def market_name(market: str) -> str:
-    return (
-        "main market" if market == MAIN else f"market {market}" if absent_from(market) else market
-    )
-
-
 def card_title(desk: Desk) -> str:
     if not desk.cards:
-        return "Sealed bid" if desk.mechanism.sealed else "Your markets have all cleared"
+        return "Sealed bid" if desk.mechanism.sealed else "No bid is wanted from you now"
     first, *others = desk.cards[desk.card].markets
     place = f"◂ {desk.card + 1}/{len(desk.cards)} ▸ " if len(desk.cards) > 1 else ""
     name = market_name(first)
@@ -30,7 +25,7 @@ def card_purpose(desk: Desk) -> str:
         return (
             "One sheet is your whole bid."
             if desk.mechanism.sealed
-            else "Your rebate is being worked out."
+            else "The others are finishing the auction."
         )
     if rival := absent_from(desk.market):
         return f"A what-if: nothing is sold here. It sets {rival}'s bill, never yours."
@@ -53,21 +48,6 @@ def phase(desk: Desk) -> str:
     return "prices rise ▲" if rising and not moves.starts_high else "prices fall ▼"
 
 
-def describe_bid(bid: Bid, items: Items, prices: Prices) -> str:
-    """For the eye: bundles that only add free items to another are left out."""
-    if isinstance(bid, ListBid):
-        short: dict[object, str] = {}
-        for bundle in sorted(bid.bundles, key=sum):
-            priced = tuple(units for units, price in zip(bundle, prices, strict=True) if price)
-            short.setdefault(priced, items.describe(bundle))
-        return " | ".join(short.values()) + " +free" * (len(short) < len(bid.bundles))
-    ranges = zip(items.names, bid_range(bid, len(items)), strict=True)
-    parts = [
-        f"{low if low == high else f'{low}–{high}'} {name}" for name, (low, high) in ranges if high
-    ]
-    return ", ".join(parts) or "nothing"
-
-
 def rivals_bids(desk: Desk) -> str:
     """Last round's bids in the market on show, as far as the rules reveal them."""
     if not desk.ask or not desk.market:
@@ -87,8 +67,9 @@ def bill(desk: Desk) -> str:
     cost, name = dot(ask.prices, bundle), desk.items.describe(bundle)
     if ask.rebate is None:
         return f"Bill so far: {cost} for {name}"
-    sign = "−" if ask.rebate >= 0 else "+"
-    return f"Bill so far: {cost} {sign} rebate {abs(ask.rebate)} = {cost - ask.rebate}, for {name}"
+    rebate = max(0, min(ask.rebate, cost)) if desk.mechanism.guarded else ask.rebate
+    sign = "−" if rebate >= 0 else "+"
+    return f"Bill so far: {cost} {sign} rebate {abs(rebate)} = {cost - rebate}, for {name}"
 
 
 def hint(desk: Desk, state: wire.State, refusal: str) -> str:
@@ -96,12 +77,14 @@ def hint(desk: Desk, state: wire.State, refusal: str) -> str:
         return "You missed several rounds, so a bot is bidding for you. Press any key to take over."
     if state.stand_in:
         return "A bot is bidding for you until the host hands your seat back."
-    stall = _stall(desk)
+    stall = _stall(desk) or remedies.alert(
+        desk, _advice(desk, desk.remedy.market if desk.remedy else None)
+    )
     if not desk.deciding:
         rivals = [name for name in state.waiting if name != desk.seat.name]
         waiting = f"Waiting for {', '.join(rivals[:6])}. " if rivals else ""
         if not desk.running:
-            return waiting or "Your bid is in."
+            return f"{waiting}{stall}" or "Your bid is in."
         who = "Your proxy" if desk.proxy else "Your standing bid"
         running = "answers each round" if waiting else "keeps the clock running"
         return f"{waiting}{stall or f'{who} {running}.'} Any key takes control."
@@ -123,14 +106,16 @@ def _stall(desk: Desk) -> str:
         if stall.trouble == "cycle"
         else "The bids do not fit."
     )
-    advice = "Mark ALL that suit you equally."
-    if desk.aid in ("marked", "proxy") and stall.market in desk.prices:
-        best = desk.bid_in(stall.market) == (desk.proxy or desk.seat.values).demand(
-            desk.prices[stall.market]
-        )
-        advice = "All your ties are marked now." if best else advice
     limit = f"After {stall.repeats_left} more repeats, the auction fails."
-    return f"Prices are {what} ({place}). {why} {advice} {limit}"
+    return f"Prices are {what} ({place}). {why} {_advice(desk, stall.market)} {limit}"
+
+
+def _advice(desk: Desk, market: str | None) -> str:
+    if desk.aid in ("marked", "proxy") and market and market in desk.prices:
+        best = (desk.proxy or desk.seat.values).demand(desk.prices[market])
+        if desk.bid_in(market) == best:
+            return "All your ties are marked now."
+    return "Mark ALL that suit you equally."
 
 
 def _reason(desk: Desk) -> str:
@@ -144,7 +129,7 @@ def _reason(desk: Desk) -> str:
 def _what_to_do(desk: Desk) -> str:
     if desk.mechanism.sealed:
         return "Press Enter to fill in your sheet of values."
-    if desk.ask and desk.ask.stalls:
+    if desk.ask and (desk.ask.stalls or desk.remedy):
         return "Enter sends."
     if desk.proxy:
         return "Enter lets your proxy bid on; v changes its values."

@@ -20,6 +20,13 @@ Only the **main market** sells anything. Beside it runs a what-if market without
 find out what the others would have done had that bidder stayed home. Each bidder then gets a \
 rebate, so that they pay exactly what their taking part cost the others: the **VCG payment**. \
 Your bids in the market without someone change their bill and never yours."""
+_GUARD = """\
+## The guard
+
+Whatever the others bid, you pay between 0 and the clock price of what you win, and the auction \
+always ends. If your own bids send prices round in circles, or leave them stuck, you are warned. \
+If that goes on your bid is **widened**, so you may win a bundle that you named at other prices; \
+and in the end you are out of that market. Marking all of your best bundles never leads to this."""
 _EVERYWHERE = [("d", "Light or dark"), ("Ctrl+Q", "Quit. With the same code you can come back")]
 
 
@@ -32,7 +39,11 @@ def help_text(desk: Desk | None) -> str:
         parts.append(_CLOCK)
         keys = _keys(desk)
     parts.append("\n".join(f"- **{key}**: {meaning}" for key, meaning in [*keys, *_EVERYWHERE]))
-    return "\n\n".join([*parts, *([_REBATES] if desk and desk.mechanism.rebates else [])])
+    if desk and desk.mechanism.rebates:
+        parts.append(_REBATES)
+    if desk and desk.mechanism.guarded:
+        parts.append(_GUARD)
+    return "\n\n".join(parts)
 
 
 def _keys(desk: Desk) -> list[tuple[str, str]]:

@@ -8,10 +8,11 @@ from rich.table import Table
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
+from textual.containers import Vertical, VerticalScroll
 from textual.widgets import Static
 
-from bidder_client.desk import receipt
+from bidder_client.desk import receipt, remedies
+from bidder_client.desk.bill import Line, Side
 from bidder_client.desk.desk import Desk
 from doubletrack.wire import requests
 from doubletrack.wire.messages import Ended
@@ -31,26 +32,35 @@ class ResultPage(VerticalScroll):
 
     def compose(self) -> ComposeResult:
         yield Static(id="headline", markup=False)
-        yield Static(id="payment")
+        with Vertical(id="payment"):
+            yield Static(id="sides")
+            yield Static(id="lines")
         yield Static(id="comparison")
+        yield Static(id="guard", markup=False)
         yield Static(id="verdict", markup=False)
         yield Static(id="remarks", markup=False)
 
     def show(self, desk: Desk, ended: Ended, sincere: int | None = None, verdict: str = "") -> None:
         if ended != self.ended:
             self.ended, self._shown_at = ended, time.monotonic()
-        self.query_one("#headline", Static).update(receipt.headline(desk, ended))
-        for name, title, lines in (
-            ("#payment", "Your bill", receipt.payment_lines(desk, ended)),
-            ("#comparison", "To compare", receipt.comparison_lines(desk, ended, sincere)),
-        ):
-            box = self.query_one(name, Static)
-            box.update(_grid(lines))
-            box.display, box.border_title = bool(lines), title
+        sides, lines = receipt.sides(desk, ended), receipt.payment_lines(desk, ended)
+        compared = receipt.comparison_lines(desk, ended, sincere)
         remarks = [receipt.conduct(desk, ended), receipt.others(desk, ended)]
-        self.query_one("#remarks", Static).update("\n".join(filter(None, remarks)))
-        self.query_one("#verdict", Static).update(verdict)
-        self.query_one("#verdict").display = bool(verdict)
+        parts: dict[str, str | Table] = {
+            "#headline": receipt.headline(desk, ended),
+            "#sides": _side_by_side(sides) if sides else "",
+            "#lines": _grid(lines),
+            "#comparison": _grid(compared) if compared else "",
+            "#guard": remedies.afterwards(ended),
+            "#verdict": verdict,
+            "#remarks": "\n".join(filter(None, remarks)),
+        }
+        for name, content in parts.items():
+            self.query_one(name, Static).update(content)
+            self.query_one(name).display = content != ""
+        self.query_one("#payment").display = bool(lines)
+        self.query_one("#payment").border_title = "Your bill"
+        self.set_class(receipt.lost(desk, ended), "lost")
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -61,7 +71,17 @@ class ResultPage(VerticalScroll):
             self._send(requests.Ready(step=self.ended.step))
 
 
-def _grid(lines: list[receipt.Line]) -> Table:
+def _side_by_side(sides: list[Side]) -> Table:
+    grid = Table.grid(expand=True, padding=(0, 1))
+    for ratio in (1, 3, 3):
+        grid.add_column(ratio=ratio, no_wrap=True, overflow="ellipsis")
+    grid.add_row("", "With you", "Without you", style="bold")
+    for side in sides:
+        grid.add_row(*map(Text, side))
+    return grid
+
+
+def _grid(lines: list[Line]) -> Table:
     grid = Table.grid(expand=True, padding=(0, 1))
     grid.add_column(ratio=1)
     grid.add_column(justify="right")

@@ -36,7 +36,7 @@ SeatStrategies = Annotated[
 @dataclass(frozen=True)
 class RuleOptions:
     mechanism: str = "spdt"
-    """See `doubletrack catalogue`. Add +vcg to a clock auction for VCG payments."""
+    """See `doubletrack catalogue`. To a clock, add +vcg for VCG payments, and +guard for safety."""
     seed: int = 0
     """Seeds the bots, and random ties."""
     audit: Audit = "off"

@@ -26,7 +26,8 @@ _HELP = """\
 The top charts are the prices in the main market and in the market without each bidder. With true \
 values, the **Lyapunov function** falls to the best possible welfare as prices near equilibrium, \
 and each **bill**, the clock price less the rebate so far, closes in on the VCG payment. A bid's \
-**regret** is the profit lost on its worst bundle. ⚑ marks bids that contradict each other.
+**regret** is the profit lost on its worst bundle. ⚑ marks bids that contradict each other, and ◆ \
+what the guard has done to a bidder in the market on show.
 
 | Key | Does |
 |---|---|
@@ -138,6 +139,7 @@ class WatchApp(ViewerApp):
                     self.send(Follow(group=self.view.recording.watching.group))
             case wire.Overview():
                 self.set_paused(message.paused)
+                self._raise_alarms(message)
                 self.room.show(message)
                 if self.page == "message":
                     self.turn_to(self.view if len(message.groups) == 1 else self.room)
@@ -147,6 +149,13 @@ class WatchApp(ViewerApp):
                 self.notify(message.detail, severity="warning", markup=False)
             case _:
                 super().receive(message)
+
+    def _raise_alarms(self, overview: wire.Overview) -> None:
+        """On whichever page the host is."""
+        known = self.room.overview.alarms if self.room.overview else ()
+        if new := [alarm for alarm in overview.alarms if alarm not in known]:
+            self.bell()
+            self.notify(f"{new[-1]}.", title="Alarm", severity="error", markup=False)
 
     def show_link(self, lost: bool) -> None:
         """A server that hosts one market exits when it ends. That is not worth a banner."""

@@ -211,4 +211,7 @@ def _note(recording: Recording, index: int) -> str:
                 f"The payments {'are exactly' if same else 'are not'} the VCG payments."
             )
         return "Cleared."
-    return "; ".join(f"⚑ {bidder}: {finding}" for bidder, finding in frame.flagged.items())
+    flags = [f"⚑ {bidder}: {finding}" for bidder, finding in frame.flagged.items()]
+    # The latest remedy stays on show, since rounds pass too quickly to read one.
+    remedies = frame.remedies or recording.remedies(index)[-1:]
+    return "; ".join([*flags, *(f"◆ {each.describe()}" for each in remedies)])

@@ -14,6 +14,7 @@ from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Action, Control, Request
 
 _NOT_PLAYING = ("not here", "left", "surplus", "done")
+_ALARM_LINES = 3
 _STAND_INS = {"absent": "bot: away", "idle": "bot: idle", "host": "bot"}
 
 
@@ -44,6 +45,7 @@ class Console(Vertical):
 
     def compose(self) -> ComposeResult:
         yield Static(id="summary", markup=False)
+        yield Static(id="alarms", markup=False)
         yield Horizontal(self.groups, self.people)
 
     def on_mount(self) -> None:
@@ -66,6 +68,9 @@ class Console(Vertical):
         )
         self.people.display = self.host
         self.query_one("#summary", Static).update(_summary(overview, self.host))
+        alarms = self.query_one("#alarms", Static)
+        alarms.update(_alarms(overview.alarms))
+        alarms.display = bool(overview.alarms)
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -174,6 +179,12 @@ def _doing(person: wire.PersonRow) -> str:
     if person.stand_in:
         return _STAND_INS[person.stand_in]
     return f"SLOW {person.slow:.0f} s" if person.slow else person.doing
+
+
+def _alarms(alarms: Sequence[str]) -> str:
+    earlier = " There were more; see outcomes.csv." * (len(alarms) > _ALARM_LINES)
+    title = f"ALARM: a bill is below 0 or above the clock price.{earlier}"
+    return "\n".join([title, *alarms[-_ALARM_LINES:]])
 
 
 def _summary(overview: wire.Overview, host: bool) -> str:

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
-from bidder_client.desk.words import describe_bid
+from bidder_client.desk.names import describe_bid
 from doubletrack import Benchmark, Market, Outcome
 from doubletrack.auction.clock import MAIN
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import lyapunov
 from doubletrack.audit.sincerity import judge
 from doubletrack.items import Prices, dot
@@ -31,6 +33,8 @@ class Recording:
         self._paths: dict[str, list[tuple[int, Prices]]] = {}
         self._latest: list[dict[str, wire.MarketFrame]] = []
         self._costs: list[dict[str, int]] = []
+        self._remedies: list[Remedy] = []
+        self._guarded = mechanism(watching.mechanism).guarded
 
     @property
     def markets(self) -> list[str]:
@@ -38,6 +42,7 @@ class Recording:
 
     def add(self, frame: wire.Frame) -> None:
         self.frames.append(frame)
+        self._remedies += frame.remedies
         # A market that has cleared stays on show as it ended.
         self._latest.append((self._latest[-1] if self._latest else {}) | frame.markets)
         for name, each in frame.markets.items():
@@ -66,7 +71,12 @@ class Recording:
         cost = self._costs[index][bidder]
         if main.cleared and outcome and outcome.status == "cleared":
             cost = dot(main.prices, self.market.items.bundle(outcome.allocation[bidder]))
-        return cost - frame.rebates.get(bidder, 0)
+        bill = cost - frame.rebates.get(bidder, 0)
+        return max(0, min(bill, cost)) if self._guarded else bill
+
+    def remedies(self, index: int) -> list[Remedy]:
+        """Those up to the frame."""
+        return [each for each in self._remedies if each.round <= self.frames[index].round]
 
     def vcg_payments(self) -> dict[str, int]:
         if self.benchmark and self.outcome:
@@ -76,6 +86,7 @@ class Recording:
     def bid_lines(self, index: int, market: str) -> list[BidLine]:
         frame, shown, items = self.frames[index], self.at(index, market), self.market.items
         lines, vcg = [], self.vcg_payments()
+        done = {each.bidder: each.action for each in self.remedies(index) if each.market == market}
         for bidder in self.market.bidders:
             text = verdict = ""
             if shown and bidder in shown.bids:
@@ -86,6 +97,8 @@ class Recording:
                     verdict = f"{'✓' if judged.sincere else '✗'} {judged.describe()}"
             elif not shown and self.outcome and bidder in self.outcome.allocation:
                 text = f"wins {items.describe(items.bundle(self.outcome.allocation[bidder]))}"
+            if bidder in done:
+                text = f"◆ {done[bidder]}{': ' * bool(text)}{text}"
             if frame.sources.get(bidder) == "timeout":
                 verdict += " (timeout)"
             if bidder in frame.flagged:

@@ -43,7 +43,8 @@ async def test_enter_alone_ends_at_the_vcg_payment(tmp_path):
             "You win oak + bench",
             "You pay 33",
             "just what you pay) 33",
-            "would have paid 45",
+            "With you Without you you oak + bench nothing",
+            "Clock price: oak 12 + bench 33 = 45, less a rebate of 12 33",
             "all sincere",
         ):
             await sees(pilot.app, text)

@@ -8,6 +8,7 @@ from doubletrack import Market, Strategy, load_market
 from lab.watch.app import ReplayApp, WatchApp
 from server.journal import replay
 from tests.support.live import client, experiment_setup, hosting, market_setup, until
+from tests.support.markets import best, written
 from tests.support.ui import sees, text_of
 
 
@@ -99,3 +100,29 @@ async def test_the_console_runs_a_session(tmp_path, monkeypatch):
         await sees(app, "Finished")
         await pilot.press("v", "1", "enter")
         await until(lambda: list(session.people["P01"].payoffs) == [2])
+
+
+async def test_the_view_shows_each_remedy_and_whom_it_fell_on(tmp_path):
+    market = written("x:100", liar={"values": {"x": 5}}, honest=best(1, x=9))
+    market["bidders"] = [each | {"strategy": "zigzag"} for each in market["bidders"]]
+    async with hosting(market_setup(market, mechanism="spdt+guard"), tmp_path) as hosted:
+        await hosted.finished()
+    *_, (session, _, _) = replay(tmp_path / "journal.db")
+    (table,) = session.tables.values()
+    async with ReplayApp("journal", [table]).run_test() as pilot:
+        for remedy in table.remedies[:3]:
+            await pilot.press("home", *["right"] * (remedy.round - 1))
+            await sees(pilot.app, f"1 liar ◆ {remedy.action}")
+            await sees(
+                pilot.app, f"◆ round {remedy.round} (main): prices came round again, so liar"
+            )
+
+
+async def test_the_console_raises_an_alarm_for_a_bill_out_of_range(tmp_path):
+    async with (
+        hosting(market_setup(chairs(north="spite"), chairs()), tmp_path) as hosted,
+        watcher(hosted, True) as host,
+    ):
+        await sees(host.app, "ALARM: a bill is below 0 or above the clock price")
+        await sees(host.app, "Period 1, group 1: ")
+        assert "group 2: " not in text_of(host.app)

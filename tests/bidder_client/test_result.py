@@ -1,0 +1,147 @@
+"""The result screen, and what a person is told of the guard."""
+
+import re
+
+import pytest
+
+from bidder_client.desk import receipt
+from bidder_client.desk.desk import Desk
+from bidder_client.seat import take_seat
+from bidder_client.ui.app import PlayerApp
+from doubletrack import Market, generate, load_market
+from server.session import duties, entries, views
+from server.session.state import Session
+from tests.support.live import hosting, market_setup
+from tests.support.markets import best, written
+from tests.support.ui import joined, my_move, press_enter_to_the_end, sees, text_of
+
+CHAIRS = load_market("tables-and-chairs")
+
+
+def screens(market, strategy="sincere", **treatment):
+    """Each seat's `seated` and `result`, once bots have played. The first plays `strategy`."""
+    data = market.spec.model_dump()
+    setup = market_setup(data, **treatment)
+    session = Session(setup.plan)
+    session.apply(entries.Started(schedule=setup.schedule([], 0)), 0)
+    table = session.tables[1, 1]
+    table.market.strategies[market.bidders[0]] = strategy
+    bots = {seat: duties.new_bot(table, seat) for seat in market.bidders}
+    while not table.result:
+        for seat in list(table.waiting):
+            session.apply(next(duties.bot_bids(table, bots[seat])), 0)
+        session.apply(table.work_out_round(), 0)
+    return [views.screen(session, person, 0)[:2] for person in session.people.values()]
+
+
+def variety():
+    for seed in range(6):
+        market = generate(
+            seed, bidders=4 + seed % 3, max_supply=2, max_cap=3, max_reserve=4, max_value=20
+        )
+        for mechanism, strategy in [("spdt+guard", "spite"), ("spdt", "zigzag"), ("vcg", "shade")]:
+            for reveal in ("named-bids", "nothing"):
+                yield from screens(market, strategy, mechanism=mechanism, reveal=reveal)
+
+
+async def test_every_bill_adds_up_and_fits_80_by_24():
+    app, bills = PlayerApp(), 0
+    async with app.run_test(size=(80, 24)) as pilot:
+        for number, (seated, ended) in enumerate(variety()):
+            desk = Desk(seated, take_seat(seated, None))
+            if lines := receipt.payment_lines(desk, ended):
+                *parts, total, _ = lines
+                assert sum(int(line.amount or 0) for line in parts) == int(total.amount)
+                assert int(total.amount) == ended.payment
+                bills += 1
+            if number % 3 == 0:
+                app.result.show(desk, ended, sincere=99)
+                app.turn_to(app.result)
+                await pilot.pause()
+                assert app.result.max_scroll_y == 0, text_of(app)
+                assert "You pay" in text_of(app) and "Without you" in text_of(app)
+    assert bills > 100
+
+
+def test_hidden_rivals_get_one_line_for_them_all():
+    (seated, ended), *_ = screens(CHAIRS, reveal="bids")
+    desk = Desk(seated, take_seat(seated, None))
+    assert receipt.sides(desk, ended) == [
+        ("you", "oak + bench", "nothing"),
+        ("the others", "pine + stool", "oak + pine + stool + bench"),
+    ]
+    assert receipt.payment_lines(desk, ended)[0][:2] == (
+        "Without you, the others would have had the oak + bench too",
+        "33",
+    )
+
+
+def test_a_bound_has_a_line_of_its_own():
+    market = Market(written("a:2", A=best(1, a=9), B=best(1, a=20), C=best(1, a=4)))
+    _, (seated, ended), _ = screens(market, "spite", mechanism="spdt+guard")
+    lines = receipt.payment_lines(Desk(seated, take_seat(seated, None)), ended)
+    assert [line[:2] for line in lines[:-1]] == [
+        ("Without you, C would have had 2 a", "4"),
+        ("Without you, A would not have had the a", "-4"),
+        ("Bids clashed, so the guard bounded this bill. It would have been 4", ""),
+        ("You pay", "0"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("strategy", "aid", "why"),
+    [
+        ("sincere", "marked", "no bundle was worth more to you than its final price"),
+        ("drop-out:0", "marked", "the final prices left you a profit of 4"),
+        ("drop-out:0", "values", "win nothing: Without you"),
+    ],
+)
+def test_a_loser_gets_one_honest_sentence(strategy, aid, why):
+    market = Market(written("a", A=best(1, a=6), B=best(1, a=9), C=best(1, a=2)))
+    (seated, ended), *_ = screens(market, strategy, aid=aid)
+    desk = Desk(seated, take_seat(seated, None))
+    assert why in receipt.headline(desk, ended)
+    assert re.fullmatch(r"You pay 0 [^.]*\.", receipt.headline(desk, ended))
+    assert receipt.payment_lines(desk, ended) == receipt.sides(desk, ended) == []
+    assert receipt.comparison_lines(desk, ended, 0) == []
+
+
+async def leave_out_ties(pilot, until_told):
+    """Mark only the largest best bundle at every stop, until the screen says so."""
+    while await my_move(pilot.app) and until_told not in text_of(pilot.app):
+        desk = pilot.app.desk
+        desk.mark(frozenset([max(desk.menu.best(desk.prices["main"]))]))
+        await pilot.press("enter")
+        desk.take_control()  # Or the standing bid would name the ties.
+
+
+SLOW = {"pace": 0.8}
+TIED = written("a:2", A={"values": {"a": 2}}, B=best(1, a=9) | {"strategy": "sincere"})
+
+
+async def test_a_person_is_warned_and_mends_their_bid_with_one_key(tmp_path):
+    async with (
+        hosting(market_setup(TIED, timing=SLOW, mechanism="idt+guard"), tmp_path) as hosted,
+        joined(hosted, "A") as pilot,
+    ):
+        await leave_out_ties(pilot, "Warning!")
+        for words in ("circles", "All your ties are marked now", "will be widened"):
+            await sees(pilot.app, words)
+        await press_enter_to_the_end(pilot)
+        await sees(pilot.app, "You win a.")
+        assert "The guard" not in text_of(pilot.app)
+    assert [each.action for each in hosted.session.tables[1, 1].remedies] == ["erased", "warned"]
+
+
+async def test_a_person_who_goes_on_is_shown_the_wider_bid_and_told_afterwards(tmp_path):
+    async with (
+        hosting(
+            market_setup(TIED, timing=SLOW, mechanism="idt+guard", patience=1), tmp_path
+        ) as hosted,
+        joined(hosted, "A") as pilot,
+    ):
+        await leave_out_ties(pilot, "has widened")
+        await sees(pilot.app, "here it also holds nothing | 2 a")
+        await leave_out_ties(pilot, "never")
+        await sees(pilot.app, "The guard widened your bid (main market, round")
+        await sees(pilot.app, "and put you out")
