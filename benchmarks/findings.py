@@ -9,8 +9,9 @@ from lab.local import COMMAND
 
 SIZES = "--markets 200 --max-supply 2 --max-cap 2 --max-value 40"
 ALONE = "shade inflate reduce-demand hide-complements repent tremble random drop-ties drop-out"
-ALONE += " stall force-negative adapt"
+ALONE += " zigzag stall force-negative adapt"
 TOGETHER = "ring colluding-losers shills"
+MEDDLERS = "spite zigzag ring cartel cartel:tactic=zigzag cartel:tactic=nothing cartel:B,nothing"
 
 
 def tournament(options: str) -> list[dict[str, Any]]:
@@ -38,12 +39,20 @@ def gains(options: str, mechanisms: str) -> None:
 
 
 def main() -> None:
-    gains(f"--strategy {ALONE} {TOGETHER}", "spdt vcg idt")
+    gains(f"--strategy {ALONE} {TOGETHER}", "spdt spdt+guard vcg idt")
     one_track = "--strategy shade reduce-demand adapt --kind additive"
     gains(one_track, "flow+vcg flow dgs descend")
-    for audit in ("off", "refuse"):
-        for row in tournament(f"--strategy spite favour ring --mechanism spdt --audit {audit}"):
-            print("", f"`{row['strategy']}`", mean(row, "gain"), *side_effects(row), "", sep=" | ")
+    defences()
+
+
+def defences() -> None:
+    """The paper's rule, the audit and the guard, against each way of moving others' bills."""
+    options = ["spdt", "spdt --audit refuse", "spdt+guard"]
+    columns = [tournament(f"--strategy {MEDDLERS} --mechanism {each}") for each in options]
+    for rows in zip(*columns, strict=True):
+        measure = "harm" if rows[0]["strategy"] in ("spite", "zigzag") else "gain"
+        cells = [f"{mean(row, measure)} ({row['revenue']:.0f}; {row['void']:.0%})" for row in rows]
+        print("", f"`{rows[0]['strategy']}`", measure, *cells, "", sep=" | ")
 
 
 if __name__ == "__main__":
