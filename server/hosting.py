@@ -16,9 +16,9 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 from websockets.typing import Origin
 
-from doubletrack.errors import InputError
 from server.design.setup import Setup
 from server.journal import JournalError, Lock, Writer, replay
+from server.listening import listen
 from server.live.auctioneer import Auctioneer
 from server.live.door import Door
 from server.live.link import MAX_MESSAGE_BYTES
@@ -27,7 +27,6 @@ from server.session.entries import Created, Opened
 from server.session.state import Session
 from strategies.threads import start_thread
 
-USUAL_PORT = 8765
 PING_SECONDS = 10
 _REFRESH_SECONDS = 0.5
 _SHUTDOWN_SECONDS = 3
@@ -76,7 +75,7 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
     with contextlib.ExitStack() as stack:
         stack.callback(Lock(journal).release)
         setup, session, count, clock = _recover(setup, journal)
-        listener = stack.enter_context(_listen(address, session.port))
+        listener = stack.enter_context(listen(address.host, address.port, session.port))
         port = listener.getsockname()[1]
         auctioneer = Auctioneer(setup, session, Writer(journal), count, clock)
         stack.callback(auctioneer.recorder.close)
@@ -95,7 +94,7 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
         servers = [await _serve(reception, listener, address)]
         local = Address(port=0)
         if address.tls or address.host != local.host:
-            listener = stack.enter_context(_listen(local, 0))
+            listener = stack.enter_context(listen(local.host, 0, 0))
             servers.append(await _serve(reception, listener, local))
         try:
             yield Hosted(
@@ -153,19 +152,6 @@ def _recover(setup: Setup, journal: Path) -> tuple[Setup, Session, int, float]:
             "file or with other options. Resume it with the same ones, or choose a new --db"
         )
     return setup, session, record.number, record.clock
-
-
-def _listen(address: Address, last_port: int) -> socket.socket:
-    ports = [address.port]
-    if not address.port:
-        ports = [last_port] if last_port else [0] if address.port == 0 else [USUAL_PORT, 0]
-    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-    for port in ports:
-        try:
-            return socket.create_server((address.host, port or 0), family=family)
-        except (OSError, OverflowError) as error:
-            cause = error
-    raise InputError(f"cannot listen on {address.host} port {port}: {cause}; try another --port")
 
 
 def _answer_browsers(connection: ServerConnection, request: Request) -> Response | None:

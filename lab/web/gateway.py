@@ -18,6 +18,7 @@ from doubletrack import InputError
 from doubletrack.errors import Refused
 from lab.local import CODE_VARIABLE, COMMAND
 from server.hosting import Address, Hosted
+from server.listening import bind
 from server.live.door import HOST
 
 _PAGE = Path(__file__).parent / "page"
@@ -127,6 +128,12 @@ async def _index(request: web.Request) -> web.FileResponse:
     return web.FileResponse(_PAGE / "index.html")
 
 
+def _site(runner: web.AppRunner, address: Address, port: int) -> web.BaseSite:
+    if ":" in address.host:  # A TCPSite on :: would refuse IPv4.
+        return web.SockSite(runner, bind(address.host, port), ssl_context=address.tls)
+    return web.TCPSite(runner, address.host, port, ssl_context=address.tls)
+
+
 @contextlib.asynccontextmanager
 async def gateway(
     hosted: Hosted, address: Address, port: int, limit: int, public_url: str | None
@@ -142,7 +149,7 @@ async def gateway(
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, address.host, port, ssl_context=address.tls).start()
+            await _site(runner, address, port).start()
         except (OSError, OverflowError) as error:
             raise InputError(
                 f"cannot listen on port {port}: {error}; try another --web-port"
