@@ -18,7 +18,7 @@ from websockets.typing import Origin
 
 from server.design.setup import Setup
 from server.journal import JournalError, Lock, Writer, replay
-from server.listening import listen
+from server.listening import keep_accepting, listen
 from server.live.auctioneer import Auctioneer
 from server.live.door import Door
 from server.live.link import MAX_MESSAGE_BYTES
@@ -106,6 +106,7 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
 
 
 async def _serve(reception: Reception, listener: socket.socket, address: Address) -> Server:
+    keep_accepting()
     return await serve(
         reception.serve,
         sock=listener,

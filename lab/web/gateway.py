@@ -18,7 +18,7 @@ from doubletrack import InputError
 from doubletrack.errors import Refused
 from lab.local import CODE_VARIABLE, COMMAND
 from server.hosting import Address, Hosted
-from server.listening import bind
+from server.listening import bind, keep_accepting
 from server.live.door import HOST
 
 _PAGE = Path(__file__).parent / "page"
@@ -147,6 +147,7 @@ async def gateway(
     app.router.add_static("/static", str(files("textual_serve") / "static"))
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
     await runner.setup()
+    keep_accepting()
     try:
         try:
             await _site(runner, address, port).start()
