@@ -93,7 +93,7 @@ def tournament(
     seed: The same seed gives the same table, with any number of workers.
     audit: What happens to bids that no fixed values explain.
     out: The folder for the CSV files and the plot. The same command resumes from it.
-    workers: Local processes. By default, one for each core.
+    workers: Local processes. By default, one for each core. Windows uses at most 61.
     scheduler: The address of a Dask scheduler, to use its cluster instead.
     hang_seconds: How long your own bot may think in a round.
     """

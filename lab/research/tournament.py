@@ -6,6 +6,7 @@ import io
 import multiprocessing
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
@@ -19,6 +20,7 @@ from strategies.threads import start_thread
 
 _MARKETS_A_TASK = 5
 _TASKS_AHEAD = 4
+_MOST_WORKERS_ON_WINDOWS = 61  # A process pool there refuses more.
 
 
 def local_cores() -> int:
@@ -44,6 +46,8 @@ def workers(count: int, scheduler: str | None) -> Iterator[tuple[Executor | None
     elif count == 1:
         yield None, 1
     else:
+        if sys.platform == "win32":
+            count = min(count, _MOST_WORKERS_ON_WINDOWS)
         # Workers leave Ctrl-C to this process, which saves its progress and stops them.
         pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
         try:
