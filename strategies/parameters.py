@@ -46,7 +46,7 @@ def construct(kind: type[Strategy], text: str) -> Strategy:
 def _parse(text: str) -> tuple[list[Any], dict[str, Any]]:
     if text.startswith("{"):
         try:
-            return [], json.loads(text)
+            return [], json.loads(text.replace("'", '"') if text.startswith("{'") else text)
         except (ValueError, RecursionError) as error:
             raise InputError(f"the parameters are not valid JSON: {error}") from None
     positional, named = [], {}

@@ -12,6 +12,7 @@ from doubletrack import InputError, load_market
 from doubletrack.auction.rules import Audit, Rules, terms
 from doubletrack.errors import located
 from doubletrack.files.validation import validate
+from lab.cli import shells
 from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions, print_json
 
 Count = Annotated[int, Parameter(validator=validators.Number(gte=1))]
@@ -46,10 +47,9 @@ def deviate(
     for name, value in vars(rule_options).items():
         if value != getattr(RuleOptions(), name) or name == "mechanism":
             words += [f"--{name.replace('_', '-')}", str(value)]
-    for name, text in found.best.items():
-        words += ["--strategy", f"{name}={text}"]
+    command, in_powershell = _rerun(words, found.best)
     if as_json:
-        print_json(vars(found) | {"rerun": shlex.join(words)})
+        print_json(vars(found) | {"rerun": command})
         return
     who = " and ".join(members)
     print(f"Under {rules.mechanism}, sincere bidding earns {who} {found.sincere_payoff}.")
@@ -62,7 +62,20 @@ def deviate(
         print(f"It covered {family}.")
     if found.held_back:
         print("With so many rounds it tried few round-by-round lies; --tries allows more.")
-    print(f"To rerun the best:\n  {shlex.join(words)}")
+    print(f"To rerun the best:\n  {command}")
+    if in_powershell != command:
+        print(f"Or, in PowerShell:\n  {in_powershell}")
+
+
+def _rerun(words: list[str], strategies: dict[str, str]) -> tuple[str, str]:
+    """The command for this system's shell, and the one for PowerShell if this is Windows."""
+    windows = sys.platform == "win32"
+    for name, text in strategies.items():
+        written = shells.without_double_quotes(text) if windows else text
+        words = [*words, "--strategy", f"{name}={written}"]
+    if windows:
+        return shells.for_cmd(words), shells.for_powershell(words)
+    return shlex.join(words), shlex.join(words)
 
 
 def tournament(
