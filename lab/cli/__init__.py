@@ -13,6 +13,7 @@ from cyclopts import App, CycloptsError, Group, Parameter
 
 from doubletrack import DoubletrackError
 from lab.cli import experiments, live, markets, research
+from lab.cli.whole_numbers import refuse_fractions
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _COMMANDS = {
@@ -29,6 +30,7 @@ def _app() -> App:
         help="Sun and Yang's double-track auction, live. Start with: doubletrack play",
         version=lambda: version("doubletrack"),
         default_parameter=Parameter(negative=(), show_env_var=False),
+        config=refuse_fractions,
         suppress_keyboard_interrupt=False,
         result_action="return_value",
     )
