@@ -1,8 +1,6 @@
 """From a text such as `shade:0.8` or `my_bot.py:MyBot` to a strategy."""
 
-import hashlib
 import re
-import sys
 from collections.abc import Callable
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -12,6 +10,7 @@ from doubletrack import InputError, Market, Strategy
 from doubletrack.errors import located, suggestion
 from doubletrack.files.text import read_bytes
 from strategies import consistent, dynamic, groups, rivals
+from strategies.own_code import module_from
 from strategies.parameters import construct
 
 ENTRY_POINTS = "doubletrack.strategies"
@@ -52,7 +51,7 @@ def load_strategy(text: str, source: bytes | None = None) -> Strategy:
         if own := _FILE.fullmatch(text):
             if source is None:
                 raise InputError("a Python file is run only when the command line names it")
-            found = _class_in(_module(own["path"], source), own["name"])
+            found = _class_in(module_from(own["path"], source), own["name"])
             return construct(found, own["parameters"] or "")
         if text.casefold().count("repent") > _MOST_NESTED:
             raise InputError("is nested too deeply")
@@ -93,23 +92,6 @@ def _named(name: str) -> type[Strategy]:
         return _checked(installed[name].load(), name)
     except Exception as error:
         raise InputError(f"could not be loaded: {type(error).__name__}: {error}") from None
-
-
-def _module(path: str, source: bytes) -> ModuleType:
-    # A name of its own, so that a user's `strategies.py` or `server.py` hides nothing of ours.
-    name = f"doubletrack_bot_{hashlib.sha256(source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = path
-        # Last on the path, so that it finds its neighbours without hiding any package.
-        if (folder := str(Path(path).resolve().parent)) not in sys.path:
-            sys.path.append(folder)
-        try:
-            exec(compile(source, path, "exec"), vars(module))
-        except (Exception, SystemExit) as error:
-            del sys.modules[name]
-            raise InputError(f"{path} failed to run: {type(error).__name__}: {error}") from None
-    return sys.modules[name]
 
 
 def _class_in(module: ModuleType, name: str | None) -> type[Strategy]:

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import json
-import sys
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from doubletrack.strategy import seat_seed
 from lab.research.watchdog import Hung, watched
 from strategies.catalogue import load_strategy
 from strategies.groups import Accomplice, Cartel, ColludingLosers, Shills
+from strategies.own_code import prints_to_stderr
 
 HUNG = "hung: "
 SKIPPED = "skipped, because it hung in an earlier run"
@@ -64,11 +64,7 @@ class Trial(NamedTuple):
 
 def play_markets(contest: Contest, numbers: range, hung: frozenset[str]) -> list[Trial]:
     trials: list[Trial] = []
-    with (
-        contextlib.redirect_stdout(sys.stderr)
-        if any(contest.strategies.values())
-        else contextlib.nullcontext()
-    ):
+    with prints_to_stderr() if any(contest.strategies.values()) else contextlib.nullcontext():
         for number in numbers:
             market = contest.draw.market(f"{contest.seed}/{number}")
             best = efficient([*market.values.values(), market.seller])[0]
