@@ -8,9 +8,11 @@ import os
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
+from typing import TextIO
 
 from doubletrack import DoubletrackError, InputError
 from lab.research.standings import Standings
@@ -77,15 +79,11 @@ def run_tournament(
     width: int,
     progress: Callable[[int], None],
 ) -> Standings:
+    _replay_failures(contest, markets, folder, executor, width)
     standings, hung = Standings(contest), set[str]()
 
     def count(trial: Trial) -> Trial:
-        # Results are taken in order, so the table does not depend on the number of workers.
-        if trial.strategy in hung:
-            trial = Trial(*trial[:3], error=SKIPPED)
-        elif trial.error.startswith(HUNG):
-            hung.add(trial.strategy)
-        standings.add(trial)
+        standings.add(trial := _unless_hung(trial, hung))
         return trial
 
     done = 0
@@ -97,14 +95,66 @@ def run_tournament(
     progress(done)
     with (folder / "runs.csv").open("a", encoding="utf-8", newline="") as file:
         for trials in _results(contest, range(done, markets), hung, executor, width):
-            csv.writer(file).writerows([as_text(cell) for cell in count(trial)] for trial in trials)
+            _write(file, map(count, trials))
             file.flush()
             progress(trials[-1].market + 1)
     return standings
 
 
+def _unless_hung(trial: Trial, hung: set[str]) -> Trial:
+    """Results come here in order, so the table does not depend on the number of workers."""
+    if trial.strategy in hung:
+        return Trial(*trial[:3], error=SKIPPED)
+    if trial.error.startswith(HUNG):
+        hung.add(trial.strategy)
+    return trial
+
+
+def _replay_failures(
+    contest: Contest, markets: int, folder: Path, executor: Executor | None, width: int
+) -> None:
+    """Play each saved run that failed again, unless it hung.
+
+    The fault may have been the worker's, and the error's text cannot tell: a bot whose file had
+    only half run, or lacked a file beside it, can fail in any way.
+    """
+    failed = {
+        trial[:3]
+        for trials in _saved(contest, folder)
+        for trial in trials
+        if trial.market < markets and trial.error and not trial.error.startswith((HUNG, SKIPPED))
+    }
+    numbers, texts = sorted({key[0] for key in failed}), {key[1] for key in failed}
+    failing = {text: source for text, source in contest.strategies.items() if text in texts}
+    again, hung = dict[tuple[int, str, str], Trial](), set[str]()
+    try:
+        for trials in _results(
+            replace(contest, strategies=failing), numbers, hung, executor, width
+        ):
+            for trial in (_unless_hung(each, hung) for each in trials):
+                if trial[:3] in failed and trial.error != SKIPPED:
+                    again[trial[:3]] = trial
+    finally:
+        if again:
+            _amend(contest, folder, again)
+
+
+def _amend(contest: Contest, folder: Path, again: dict[tuple[int, str, str], Trial]) -> None:
+    """By way of a copy, so that being killed here loses no saved run."""
+    copy, hung = folder / "runs.csv.new", set[str]()
+    with copy.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerow(Trial._fields)
+        for trials in _saved(contest, folder):
+            _write(file, (_unless_hung(again.get(each[:3], each), hung) for each in trials))
+    copy.replace(folder / "runs.csv")
+
+
+def _write(file: TextIO, trials: Iterable[Trial]) -> None:
+    csv.writer(file).writerows(map(as_text, trial) for trial in trials)
+
+
 def _results(
-    contest: Contest, numbers: range, hung: set[str], executor: Executor | None, width: int
+    contest: Contest, numbers: Sequence[int], hung: set[str], executor: Executor | None, width: int
 ) -> Iterator[list[Trial]]:
     """Only a few tasks are ever in hand, so memory does not grow with the number of markets."""
     pending: deque[Future[list[Trial]]] = deque()

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -62,7 +63,7 @@ class Trial(NamedTuple):
     error: str = ""
 
 
-def play_markets(contest: Contest, numbers: range, hung: frozenset[str]) -> list[Trial]:
+def play_markets(contest: Contest, numbers: Sequence[int], hung: frozenset[str]) -> list[Trial]:
     trials: list[Trial] = []
     with prints_to_stderr() if any(contest.strategies.values()) else contextlib.nullcontext():
         for number in numbers:
