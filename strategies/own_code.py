@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import TextIO
 
 from doubletrack import InputError
+from strategies.neighbours import builtins_for
 
 _file_locks: dict[str, threading.RLock] = {}
 _redirecting = threading.Lock()
@@ -20,7 +21,7 @@ def module_from(path: str, source: bytes) -> ModuleType:
     """Runs the file once in a process. A thread that comes meanwhile waits until it has run."""
     folder = Path(path).resolve().parent
     # A name of its own, so that a user's `strategies.py` or `server.py` hides nothing of ours.
-    name = f"doubletrack_bot_{hashlib.sha256(source).hexdigest()[:16]}"
+    name = f"doubletrack_bot_{hashlib.sha256(bytes(folder) + source).hexdigest()[:16]}"
     with _file_locks.setdefault(name, threading.RLock()):
         if name in sys.modules:
             return sys.modules[name]
@@ -28,9 +29,7 @@ def module_from(path: str, source: bytes) -> ModuleType:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = path
         try:
-            # Last on the path, so that it finds its neighbours without hiding any package.
-            if str(folder) not in sys.path:
-                sys.path.append(str(folder))
+            vars(module)["__builtins__"] = builtins_for(folder)
             exec(compile(source, path, "exec"), vars(module))
         except BaseException as error:
             del sys.modules[name]
