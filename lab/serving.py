@@ -34,7 +34,7 @@ class Serving:
 
 
 async def serve(setup: Setup, journal: Path, options: Serving) -> None:
-    _stop_on_sigterm()
+    _stop_on_signals()
     _allow_many_sockets()
     # A full garbage collection stalls every group, and there is little for one to find.
     gc.set_threshold(2_000, 5, 2_000)
@@ -87,11 +87,20 @@ def _allow_many_sockets() -> None:
             resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
-def _stop_on_sigterm() -> None:
-    """A service manager's stop is as clean as Ctrl-C."""
+def _stop_on_signals() -> None:
+    """A service manager's stop, or closing the terminal, is as clean as Ctrl-C."""
     task, loop = asyncio.current_task(), asyncio.get_running_loop()
     assert task
-    signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(task.cancel))
+
+    def cancel() -> None:
+        # A terminal that closes can signal twice, and the second must not cut the stop short.
+        if not task.cancelling():
+            task.cancel()
+
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # As it is under nohup.
+            signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(cancel))
 
 
 async def start_when_full(hosted: Hosted) -> None:

@@ -9,15 +9,17 @@ import ssl
 from collections import deque
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
+from functools import partial
 from http import HTTPStatus
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 from websockets.typing import Origin
 
 from server.design.setup import Setup
-from server.journal import JournalError, Lock, Writer, replay
+from server.journal import JournalError, Lock, Writer, lacks_log, missing_log, replay
 from server.listening import keep_accepting, listen
 from server.live.auctioneer import Auctioneer
 from server.live.door import Door
@@ -113,7 +115,7 @@ async def _serve(reception: Reception, listener: socket.socket, address: Address
         backlog=2_048,
         ssl=address.tls,
         origins=[None, *map(Origin, address.origins)],
-        process_request=_answer_browsers,
+        process_request=partial(_answer_browsers, reception.auctioneer),
         compression=None,
         max_size=MAX_MESSAGE_BYTES,
         max_queue=4,
@@ -141,6 +143,8 @@ async def _shut_down(auctioneer: Auctioneer, servers: list[Server]) -> None:
 
 
 def _recover(setup: Setup, journal: Path) -> tuple[Setup, Session, int, float]:
+    if journal.exists() and lacks_log(journal):
+        raise JournalError(missing_log(journal))
     last = deque(replay(journal), maxlen=1) if journal.exists() else None
     if not last:
         return setup, Session(setup.plan), 0, 0.0
@@ -155,9 +159,13 @@ def _recover(setup: Setup, journal: Path) -> tuple[Setup, Session, int, float]:
     return setup, session, record.number, record.clock
 
 
-def _answer_browsers(connection: ServerConnection, request: Request) -> Response | None:
+async def _answer_browsers(
+    auctioneer: Auctioneer, connection: ServerConnection, request: Request
+) -> Response | None:
     if "Upgrade" in request.headers:
         return None
+    if urlsplit(request.path).path == "/health":
+        return connection.respond(*await auctioneer.health())
     text = "This is a doubletrack auction server. To take a seat, run: doubletrack join ADDRESS\n"
     return connection.respond(HTTPStatus.OK, text)
 

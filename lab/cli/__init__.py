@@ -20,7 +20,13 @@ _COMMANDS = {
     "Play and watch": (live.play, live.serve, live.join, live.bot, live.watch, live.replay),
     "Markets": (markets.run, markets.compare, markets.check, markets.generate, markets.catalogue),
     "Manipulation": (research.deviate, research.tournament),
-    "Experiments": (experiments.copy, experiments.rehearse, experiments.export, experiments.report),
+    "Experiments": (
+        experiments.copy,
+        experiments.rehearse,
+        experiments.backup,
+        experiments.export,
+        experiments.report,
+    ),
 }
 
 

@@ -1,7 +1,7 @@
 """Commands for before and after a lab session."""
 
 import asyncio
-import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +11,7 @@ from cyclopts import Parameter
 from doubletrack import InputError
 from doubletrack.files.loading import SCENARIOS, find
 from doubletrack.files.validation import validate
-from lab.cli.options import Json, print_json
+from lab.cli.options import Json, print_json, warn, warn_of_missing_log
 
 if TYPE_CHECKING:
     from server.design.schedule import Design
@@ -25,7 +25,7 @@ def _design(source: str) -> "Design":
 
     design = load_design(source)
     for warning in design.warnings():
-        print(f"warning: {warning}", file=sys.stderr)
+        warn(warning)
     return design
 
 
@@ -139,6 +139,20 @@ def rehearse(
         print(f"  - {assumption}")
 
 
+def backup(file: Journal, /, *, out: Path | None = None, without_log: bool = False) -> None:
+    """Copy a journal to one whole file. That is safe while play goes on.
+
+    Parameters
+    ----------
+    out: A new file. By default, the journal's name with the date and time.
+    without_log: Keep what is left of a copy whose -wal file is lost.
+    """
+    from server.journal.backup import back_up
+
+    out = out or file.with_stem(f"{file.stem}-{time.strftime('%Y%m%d-%H%M%S')}")
+    print(f"Wrote {back_up(file, out, without_log):,} entries to {out}")
+
+
 def export(file: Journal, /, *, out: Path) -> None:
     """Write a journal as tidy tables: CSV files, one workbook, and a codebook.
 
@@ -148,12 +162,18 @@ def export(file: Journal, /, *, out: Path) -> None:
     """
     from lab.results.export import export as write
     from lab.results.tables import Results
+    from server.journal import missing_log
 
     results = Results(file)
     write(results, out)
     print(f"Wrote {len(results.tables)} tables and a codebook to {out}")
-    if not results.finished:
-        print("warning: the session has not finished, so payments are not final", file=sys.stderr)
+    if results.incomplete:
+        warn(f"{missing_log(file)}\nwarning: payments.csv is empty, because it would be wrong")
+    elif not results.finished:
+        warn(
+            "the session has not finished, so payments are not final. If it did finish, this is "
+            f"a copy that lacks its latest entries, which are in the original's {file.name}-wal"
+        )
 
 
 def report(file: Journal, /, *, out: Path) -> None:
@@ -167,6 +187,7 @@ def report(file: Journal, /, *, out: Path) -> None:
     from lab.results.tables import Results
 
     text = page(Results(file))
+    warn_of_missing_log(file)
     if out.exists() and out.samefile(file):
         raise InputError(f"{out}: is the journal itself; choose another --out")
     out.parent.mkdir(parents=True, exist_ok=True)

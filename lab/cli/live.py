@@ -255,6 +255,7 @@ def replay(file: Path, /, *, period: int | None = None, group: int | None = None
         for table in change.tables:
             if period in (None, table.period) and group in (None, table.group):
                 tables[table.period, table.group] = table
+    options.warn_of_missing_log(file)
     if not tables:
         raise InputError(f"{file}: holds no such auction")
     ordered = [tables[key] for key in sorted(tables)]

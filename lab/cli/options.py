@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
@@ -55,7 +56,7 @@ class RuleOptions:
     def rules(self, *markets: Market) -> Rules:
         rules = validate(Rules, asdict(self))
         for warning in (each for m in markets for each in warnings_for(m, rules.mechanism)):
-            print(f"warning: {warning}", file=sys.stderr)
+            warn(warning)
         return rules
 
 
@@ -108,6 +109,17 @@ def seat_strategies(market: Market, given: list[str] | None, person: str = "") -
             raise InputError(f"--strategy {text}: that seat is yours")
         chosen[seat or next(iter(chosen))] = text[len(seat) + 1 :] if seat else text
     return chosen
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def warn_of_missing_log(journal: Path) -> None:
+    from server.journal import lacks_log, missing_log
+
+    if lacks_log(journal):
+        warn(missing_log(journal))
 
 
 def print_json(data: object) -> None:

@@ -93,6 +93,8 @@ def _overview(results: Results) -> str:
     text = f"{len(results.tables['auctions'])} finished auctions; {len(seats)} participants."
     if not any(bid["source"] in ("person", "standing", "proxy") for bid in results.tables["bids"]):
         text += " No bid was made by a person: these figures describe bots."
+    if results.incomplete:
+        return f"{text} This copy of the journal lacks its log, so later play is missing."
     return text if results.finished else f"{text} The session has not finished."
 
 

@@ -12,7 +12,7 @@ from doubletrack.bids.bid import ListBid
 from doubletrack.bids.checks import legal_bid
 from doubletrack.wire.bids import wire_bid
 from lab.results.codebook import CODEBOOK
-from server.journal import JournalError, Record, replay
+from server.journal import JournalError, Record, lacks_log, replay
 from server.session import entries
 from server.session.change import Change
 from server.session.money import amount, payments
@@ -34,8 +34,11 @@ class Results:
         if session is None:
             raise JournalError(f"{journal}: holds no session")
         self.plan, self.finished = session.plan, session.finished
+        self.incomplete = lacks_log(journal)
+        """The session went further than this copy of its journal does."""
         self._add_endings(session)
-        self._add_payments(session)
+        if not self.incomplete:
+            self._add_payments(session)
         for name in ("bids", "prices", "values", "bills", "remedies"):
             self.tables[name].sort(
                 key=lambda row: (row["period"], row["group"], row.get("round") or 0)

@@ -55,6 +55,10 @@ class _Gateway:
         self._locks = {name: asyncio.Lock() for name in hosted.session.plan.codes}
         self.seats: dict[str, web.WebSocketResponse] = {}
 
+    async def health(self, request: web.Request) -> web.Response:
+        status, text = await self._hosted.auctioneer.health()
+        return web.Response(status=status, text=text)
+
     async def terminal(self, request: web.Request) -> web.WebSocketResponse:
         origin = urlsplit(request.headers.get("Origin", "")).netloc
         if not origin or origin not in (request.host, self._public):
@@ -142,6 +146,7 @@ async def gateway(
     seats = _Gateway(hosted, limit, public_url)
     app = web.Application(middlewares=[_nothing_from_outside])
     app.router.add_get("/", _index)
+    app.router.add_get("/health", seats.health)
     app.router.add_get("/terminal", seats.terminal)
     app.router.add_static("/page", _PAGE)
     app.router.add_static("/static", str(files("textual_serve") / "static"))

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Coroutine
+from http import HTTPStatus
 from typing import Any
 
 from doubletrack.errors import DoubletrackError, Refused, StrategyError
@@ -40,6 +41,8 @@ class PlayClock:
 
 
 class Auctioneer:
+    """Every change goes through `enter`, whether a client asked for it or it fell due."""
+
     def __init__(
         self, setup: Setup, session: Session, writer: Writer, count: int, clock: float
     ) -> None:
@@ -59,9 +62,17 @@ class Auctioneer:
         """Raises `Refused` if the entry is not allowed; it is then neither applied nor recorded."""
         now = self.clock.now()
         change = self.session.apply(entry, now)
-        self.recorder.record(entry, now)
+        self.recorder.record(entry, now, self._is_milestone(entry, change))
         self.audience.announce(entry, change, now)
         self._look_ahead(change)
+
+    def _is_milestone(self, entry: entries.Entry, change: Change) -> bool:
+        """All that happens between auctions, and all that changes anyone's pay."""
+        if isinstance(entry, entries.BidPlaced | entries.RoundClosed):
+            return bool(change.ended)
+        if isinstance(entry, entries.HostActed | entries.Replied) or change.ended:
+            return True
+        return all(table.result for table in self.session.tables.values())
 
     def start(self) -> None:
         session = self.session
@@ -74,6 +85,11 @@ class Auctioneer:
         if control.action == "start":
             self.start()
         self.enter(entries.HostActed(control=control))
+
+    async def health(self) -> tuple[HTTPStatus, str]:
+        if fault := await self.recorder.fault():
+            return HTTPStatus.SERVICE_UNAVAILABLE, f"The journal cannot be written: {fault}\n"
+        return HTTPStatus.OK, "ok\n"
 
     def stop(self) -> None:
         self._stopped = True

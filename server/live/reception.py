@@ -27,7 +27,7 @@ _CHAT_COST = 10
 
 class Reception:
     def __init__(self, auctioneer: Auctioneer, door: Door) -> None:
-        self._auctioneer = auctioneer
+        self.auctioneer = auctioneer
         self._session = auctioneer.session
         self._audience = auctioneer.audience
         self._door = door
@@ -75,7 +75,7 @@ class Reception:
             link.deliver(wire.State(paused=self._audience.paused).to_json())
 
     async def _serve_watcher(self, socket: ServerConnection, link: Link, host: bool) -> None:
-        audience, clock = self._audience, self._auctioneer.clock
+        audience, clock = self._audience, self.auctioneer.clock
         if not host and not self._session.plan.projector:
             raise Refused("forbidden", "this session has no public view; give the host's code")
         if not host and len(audience.watchers) >= MAX_WATCHERS:
@@ -91,7 +91,7 @@ class Reception:
                     if isinstance(request, requests.Follow):
                         watcher.group = request.group
                     elif isinstance(request, requests.Control) and host:
-                        self._auctioneer.control(request)
+                        self.auctioneer.control(request)
                     else:
                         raise Refused("forbidden", f"a watcher cannot send {request.type!r}")
                     audience.update_watcher(link, clock.now())
@@ -103,7 +103,7 @@ class Reception:
     async def _serve_bidder(
         self, socket: ServerConnection, link: Link, person: Participant
     ) -> None:
-        auctioneer, audience = self._auctioneer, self._audience
+        auctioneer, audience = self.auctioneer, self._audience
         if older := audience.seats.get(person.name):
             replaced = Refused("replaced", "this seat has been opened somewhere else")
             audience.dismiss(older, _refusal(replaced))
@@ -129,11 +129,11 @@ class Reception:
 
     def _note_presence(self, person: Participant, present: bool) -> None:
         if person.present != present:
-            self._auctioneer.enter(entries.Presence(participant=person.name, present=present))
+            self.auctioneer.enter(entries.Presence(participant=person.name, present=present))
 
     async def _act(self, link: Link, person: Participant, text: str | bytes) -> float:
         """Returns what the request costs against the rate limit. A bid that is taken is free."""
-        request, enter, name = requests.read_request(text), self._auctioneer.enter, person.name
+        request, enter, name = requests.read_request(text), self.auctioneer.enter, person.name
         match request:
             case requests.PlaceBid():
                 await self._bid(link, person, request, len(text))
@@ -173,7 +173,7 @@ class Reception:
             bids = await in_thread(lambda: _checked(bids, table))
         if person.stand_in:
             raise Refused("stand_in", "a bot is playing this seat")
-        self._auctioneer.enter(
+        self.auctioneer.enter(
             entries.BidPlaced(
                 period=bid.period,
                 group=table.group,

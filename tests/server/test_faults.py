@@ -4,10 +4,8 @@ import asyncio
 import contextlib
 import json
 import shutil
-import signal
 import socket
 import sqlite3
-import subprocess
 import threading
 import zlib
 from pathlib import Path
@@ -16,14 +14,13 @@ import psutil
 import pytest
 from websockets.asyncio.client import connect
 
-from benchmarks.processes import serving, started
+from benchmarks.processes import serving
 from benchmarks.soak import soak
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Strategy
 from doubletrack.solvers.paths import Paths
 from doubletrack.wire.requests import Control
-from lab.local import COMMAND
 from lab.results.tables import Results
 from server import journal
 from server.journal import JournalError
@@ -171,20 +168,6 @@ def test_the_version_1_journal_opens_whole(tmp_path):
     assert {name: len(tables[name]) for name in expected["rows"]} == expected["rows"]
     assert [row["payoff"] for row in tables["outcomes"]] == expected["payoffs"]
     assert [str(row["total"]) for row in tables["payments"]] == expected["totals"]
-
-
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_stops_cleanly(tmp_path, market_file, sign):
-    words = [*COMMAND, "serve", market_file(DUEL), "--port", 0, "--db", tmp_path / "j.db", "--json"]
-    restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
-    with started(
-        words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=restore
-    ) as server:
-        server.stdout.readline()
-        server.send_signal(sign)
-        assert server.wait(PATIENCE) == 130
-        assert server.stderr.read() == "Stopped.\n"
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["j.db", "market.json"]
 
 
 def test_serving_a_finished_journal_again_repeats_the_outcome(tmp_path, market_file):

@@ -1,0 +1,38 @@
+"""What a journal's file holds.
+
+New entries go to SQLite's write-ahead log, a second file, and are folded into the first at each
+milestone. So that a copy of the first alone can be told from a whole journal, `log.needed` is 1 in
+that file whenever the log holds more, and 0 in the log.
+"""
+
+from pathlib import Path
+
+from doubletrack.errors import InputError
+
+VERSION = 2
+"""Version 2 only adds to version 1, so one reader serves both."""
+APPLICATION_ID = int.from_bytes(b"DTRK")
+SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+CREATE TABLE IF NOT EXISTS entries (
+    number INTEGER PRIMARY KEY,  -- from 1, with no gaps
+    time REAL NOT NULL,          -- seconds since 1970
+    clock REAL NOT NULL,         -- seconds of play, which leave out pauses and outages
+    entry TEXT NOT NULL,         -- JSON
+    checksum INTEGER NOT NULL    -- CRC-32 of the JSON
+);
+CREATE TABLE IF NOT EXISTS log AS SELECT 0 AS needed, 0 AS probes;
+UPDATE log SET needed = 0;
+COMMIT;
+"""
+"""Makes a new journal, and brings a version-1 journal up to date."""
+
+
+class JournalError(InputError):
+    """A journal cannot be used. It has been left as it was."""
+
+
+def log_of(path: Path) -> Path:
+    return Path(f"{path.resolve()}-wal")
