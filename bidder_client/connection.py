@@ -7,6 +7,7 @@ import random
 import ssl
 import time
 from collections.abc import AsyncGenerator
+from importlib.metadata import version
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -17,6 +18,7 @@ from doubletrack.errors import InputError, Refused
 from doubletrack.wire.messages import Message, Refusal, Welcome, read_message
 from doubletrack.wire.requests import PROTOCOL, Hello, Request
 
+_VERSION = version("doubletrack")
 FIRST_PATIENCE = 10.0
 LATER_PATIENCE = 1_800.0
 _LONGEST_PAUSE = 1.0
@@ -37,6 +39,8 @@ class Connection:
         self.url = url if "://" in url else f"ws://{url}"
         self.code = code
         self.last_bids = True
+        self.face = "bot"
+        """What is behind this connection, for the journal: a bot, a terminal or a browser."""
         self._socket: ClientConnection | None = None
         self._tls = None
         if certificate and self.url.startswith("wss:"):
@@ -94,6 +98,7 @@ class Connection:
             self.url,
             # Proxy settings are meant for the web, and would swallow a lab's local traffic.
             proxy=None,
+            user_agent_header=f"doubletrack/{_VERSION} {self.face}",
             compression=None,
             max_size=_MAX_MESSAGE_BYTES,
             open_timeout=5,

@@ -2,6 +2,7 @@
 
 * `DoubletrackError`
     * `InputError`
+    * `OutOfTime`
     * `Refused`
     * `StrategyError`
 """
@@ -17,6 +18,10 @@ class DoubletrackError(Exception):
 
 class InputError(DoubletrackError, ValueError):
     """A file, a name or an argument is wrong."""
+
+
+class OutOfTime(DoubletrackError):
+    """Solving passed its deadline, or was stopped."""
 
 
 class Refused(DoubletrackError):

@@ -168,5 +168,5 @@ def _print_results(hosted: Hosted, as_json: bool) -> None:
             print(json.dumps(table.outcome().model_dump()))
         else:
             print()
-            print_outcome(table.outcome(), table.benchmark())
+            print_outcome(table.outcome(), table.known_benchmark)
     sys.stdout.flush()

@@ -68,6 +68,7 @@ class Hosted:
 
     async def finished(self) -> None:
         await self.auctioneer.finished.wait()
+        await self.auctioneer.idle()
         await self.auctioneer.recorder.settled()
 
 
@@ -86,6 +87,7 @@ async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[H
         auctioneer.enter(Opened(port=port, pace=setup.plan.timing.pace))
         if not session.plan.is_experiment and session.schedule is None:
             auctioneer.start()
+        auctioneer.resume_feedback()
         if any(each.needs_solver for each in session.plan.treatments):
             # Half a second of importing is better spent now than while a group waits.
             start_thread(lambda: importlib.import_module("scipy.optimize"))

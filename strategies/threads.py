@@ -1,15 +1,21 @@
 """Runs code that may be slow, or may never return, without holding anything else up."""
 
 import asyncio
+import atexit
+import contextvars
 import threading
+import time
+import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
+from doubletrack.deadline import Deadline
 from doubletrack.strategy import Bot
 
 T = TypeVar("T")
 HANG_SECONDS = 10.0
+_stopping = weakref.WeakSet[threading.Thread]()
 
 
 def is_quick(bot: Bot) -> bool:
@@ -32,13 +38,30 @@ def start_thread(work: Callable[[], T]) -> tuple[threading.Thread, Future[T]]:
         except BaseException as error:
             future.set_exception(error)
 
-    thread = threading.Thread(target=run, daemon=True)
+    # In this thread's context, so that a deadline holds there too.
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True)
     thread.start()
     return thread, future
 
 
-async def in_thread(work: Callable[[], T]) -> T:
-    return await asyncio.wrap_future(start_thread(work)[1])
+async def in_thread(work: Callable[[], T], deadline: Deadline | None = None) -> T:
+    """If the caller is cancelled, any solving that `work` does is stopped."""
+    limit = deadline or Deadline()
+    thread, future = start_thread(limit.applied()(work))
+    try:
+        return await asyncio.wrap_future(future)
+    except asyncio.CancelledError:
+        limit.stop()
+        _stopping.add(thread)
+        raise
+
+
+@atexit.register
+def _let_threads_stop() -> None:
+    """A thread that is still in HiGHS when Python exits aborts the process."""
+    until = time.monotonic() + 1
+    for thread in list(_stopping):
+        thread.join(max(0, until - time.monotonic()))
 
 
 async def think(bot: Bot, work: Callable[[], T], seconds: float = HANG_SECONDS) -> T:

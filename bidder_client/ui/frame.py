@@ -106,6 +106,7 @@ class Frame(App[None]):
             while True:
                 await connection.send(await self._outbox.get())
 
+        connection.face = "browser" if self.is_web else "terminal"
         self._outbox = asyncio.Queue()
         sender = asyncio.create_task(drain())
         try:

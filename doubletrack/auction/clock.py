@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from doubletrack import deadline
 from doubletrack.auction.payments import Ending, Party
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.steps import Step
@@ -76,6 +77,7 @@ class Clock:
         self, bids: Mapping[str, Bid], proxies: Sequence[Valuation] = (), most: int = 1
     ) -> None:
         """Play one round. Given the values behind each bid, play up to `most` like rounds."""
+        deadline.check()
         self.way, move, self.allocation = self.referee.step(self, bids)
         self.move = move = None if self.failure else move
         length = 1

@@ -58,6 +58,15 @@ class Round(NamedTuple):
     remedies: tuple[Remedy, ...] = ()
 
 
+class Vetted(NamedTuple):
+    """An answer that has passed every check, and what the audit made of it."""
+
+    bidder: str
+    answer: dict[str, Bid] | Valuation
+    audit: Consistency | None = None
+    contradiction: Contradiction | None = None
+
+
 class Auction:
     """Ask `questions` of each bidder who is `waiting`, `submit` their answers, and `close_round`.
 
@@ -76,7 +85,7 @@ class Auction:
         self.clocks = {clock.name: clock for clock in (Clock(terms, name) for name in absent)}
         self._bids: dict[str, dict[str, Bid]] = {}
         self._sheets: dict[str, Valuation] = {}
-        self._audits: dict[str, Consistency] = {}
+        self._audits = dict.fromkeys(terms.bidders, Consistency())
 
     def questions(self, bidder: str) -> dict[str, Prices]:
         """The prices in each market that wants a bid from this bidder in this round."""
@@ -97,6 +106,10 @@ class Auction:
 
         An answer that the bidder did not choose, such as a timeout's, should not be `audited`.
         """
+        self.accept(self.vet(bidder, answer, audited=audited))
+
+    def vet(self, bidder: str, answer: Answer, *, audited: bool = True) -> Vetted:
+        """The first half of `submit`, which can be slow, and changes nothing."""
         if not self.awaits(bidder):
             if bidder in self._bids or bidder in self._sheets:
                 raise Refused("repeated", f"you have already bid in round {self.round}")
@@ -105,8 +118,7 @@ class Auction:
             wanted = "a value sheet" if self.terms.mechanism.sealed else "bids, not a value sheet"
             raise Refused("illegal_bid", f"this auction takes {wanted}")
         if isinstance(answer, Valuation):
-            self._sheets[bidder] = answer
-            return
+            return Vetted(bidder, answer)
         questions = self.questions(bidder)
         if answer.keys() != questions.keys():
             raise Refused(
@@ -114,17 +126,28 @@ class Auction:
             )
         distinct = {id(offer): offer for offer in answer.values()}
         legal = {key: legal_bid(offer, self.terms.items) for key, offer in distinct.items()}
-        bids = {market: legal[id(answer[market])] for market in questions}
-        if audited and self.terms.rules.audit != "off":
-            seen = [Observation(self.round, m, questions[m], bid) for m, bid in bids.items()]
-            self._audit(bidder, seen)
-        self._bids[bidder] = bids
-
-    def _audit(self, bidder: str, seen: list[Observation]) -> None:
-        if found := self._audits.setdefault(bidder, Consistency()).admit(seen):
+        bids = {market: legal[id(offer)] for market, offer in answer.items()}
+        if not audited or self.terms.rules.audit == "off":
+            return Vetted(bidder, bids)
+        seen = [Observation(self.round, m, questions[m], bid) for m, bid in bids.items()]
+        try:
+            return Vetted(bidder, bids, self._audits[bidder].extended(seen))
+        except Inconsistent as refusal:
             if self.terms.rules.audit == "refuse":
-                raise Inconsistent(found)
-            self.contradictions[bidder] = found
+                raise
+            return Vetted(bidder, bids, contradiction=refusal.found)
+
+    def accept(self, vetted: Vetted) -> None:
+        """The second half, for an answer that was vetted in this round."""
+        bidder, answer, audit, contradiction = vetted
+        if isinstance(answer, Valuation):
+            self._sheets[bidder] = answer
+        else:
+            self._bids[bidder] = answer
+        if audit:
+            self._audits[bidder] = audit
+        if contradiction:
+            self.contradictions[bidder] = contradiction
 
     def acceptable_bids(self, bidder: str) -> dict[str, Bid]:
         """A way out for a bidder whom the audit has refused: bids that it will admit."""

@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from operator import sub
 from typing import NamedTuple
 
+from doubletrack import deadline
 from doubletrack.bids.bid import Bid, ListBid, bid_range
 from doubletrack.errors import Refused
 from doubletrack.items import Bundle, Prices, dot
+from doubletrack.limits import MAX_LISTED_BUNDLES
 
 
 class Observation(NamedTuple):
@@ -48,7 +50,7 @@ class _Node(NamedTuple):
 
 
 class Consistency:
-    """One bidder's admitted bids."""
+    """One bidder's admitted bids. It never changes, so a thread may work on it."""
 
     def __init__(self) -> None:
         self._nodes: dict[Bid, _Node] = {}
@@ -56,20 +58,20 @@ class Consistency:
         self._edges: dict[tuple[Bid, Bid], tuple[int, Observation]] = {}
         self._values: dict[Bid, int] = {}
 
-    def admit(self, observations: list[Observation]) -> Contradiction | None:
-        """Add one round's bids. If they contradict, none of them is added."""
-        nodes, edges, values = dict(self._nodes), dict(self._edges), dict(self._values)
-        count = len(self._seen)
+    def extended(self, observations: list[Observation]) -> "Consistency":
+        """The same with one more round's bids. Raises `Inconsistent` if they contradict."""
+        more = Consistency()
+        more._nodes, more._seen = dict(self._nodes), dict(self._seen)
+        more._edges, more._values = dict(self._edges), dict(self._values)
         for observation in observations:
-            if cycle := self._add(observation):
-                self._nodes, self._edges, self._values = nodes, edges, values
-                while len(self._seen) > count:
-                    self._seen.popitem()
-                return Contradiction(tuple(sorted(set(cycle), key=lambda seen: seen[:2])))
-        return None
+            if cycle := more._add(observation):
+                raise Inconsistent(Contradiction(tuple(sorted(set(cycle), key=lambda s: s[:2]))))
+        return more
 
     def explained_demand(self, prices: Prices) -> list[Bundle]:
         """The best bundles ever bid, by values that explain the bids. Always admissible."""
+        if not self._nodes:
+            return [(0,) * len(prices)]
         profits = {}
         for bid, (first, anchor) in self._nodes.items():
             change = list(map(sub, prices, first.prices))
@@ -77,7 +79,7 @@ class Consistency:
             for bundle in bid.bundles if isinstance(bid, ListBid) else [bid.cheapest(change)]:
                 profits[bundle] = surplus_then - dot(change, bundle)
         top = max(profits.values())
-        return [bundle for bundle, profit in profits.items() if profit == top]
+        return [bundle for bundle, profit in profits.items() if profit == top][:MAX_LISTED_BUNDLES]
 
     def _add(self, new: Observation) -> list[Observation]:
         if (new.prices, new.bid) in self._seen:
@@ -97,6 +99,7 @@ class Consistency:
 
     def _constrain(self, seen: Observation, other: Bid) -> None:
         """At the prices `seen`, no bundle of the `other` bid beat what was bid."""
+        deadline.check()
         if other == seen.bid:
             return
         first, anchor = self._nodes[other]
@@ -113,6 +116,7 @@ class Consistency:
         values = self._values
         arrival: dict[Bid, Observation] = {}
         for _ in range(len(values) + 1):
+            deadline.check()
             changed = None
             for (tail, head), (weight, seen) in self._edges.items():
                 if values[tail] + weight < values[head]:
@@ -129,4 +133,6 @@ class Consistency:
         return culprits + [self._nodes[bid].first for bid in cycle if self._has_ties(bid)]
 
     def _has_ties(self, bid: Bid) -> bool:
+        if isinstance(bid, ListBid) and not bid.extras:
+            return len(bid.bundles) > 1
         return any(low < high for low, high in bid_range(bid, len(self._nodes[bid].anchor)))

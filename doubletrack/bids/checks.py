@@ -26,7 +26,9 @@ def legal_bid(offer: BidLike, items: Items) -> Bid:
         if not offer.extras:
             return bid
     elif isinstance(offer, Iterable) and not isinstance(offer, str | Mapping):
-        return _checked_list(tuple(_bundle(each, items) for each in offer), (), items.supply)
+        bundles = tuple(_bundle(each, items) for each in offer)
+        check_length(bundles)
+        return _checked_list(bundles, (), items.supply)
     else:
         raise Refused("illegal_bid", f"a bid is a list of bundles, not {offer!r:.60}")
     return _listed(bid, items.supply) if items.small else bid
@@ -44,15 +46,19 @@ def _bundle(written: Sequence[int] | Mapping[str, int] | str, items: Items) -> B
         ) from None
 
 
-def _checked_list(
-    bundles: tuple[Bundle, ...], extras: tuple[tuple[int, int], ...], supply: Bundle
-) -> ListBid:
+def check_length(bundles: Sequence[Bundle]) -> None:
+    """For what a bidder writes out. A demand set is as long as the values make it."""
     if len(bundles) > MAX_LISTED_BUNDLES:
         raise Refused(
             "too_large",
             f"a bid lists at most {MAX_LISTED_BUNDLES} bundles, not {len(bundles)}; "
             "use the compact form",
         )
+
+
+def _checked_list(
+    bundles: tuple[Bundle, ...], extras: tuple[tuple[int, int], ...], supply: Bundle
+) -> ListBid:
     # Most bids are short and repeat an earlier one. Long ones would bloat the cache.
     check = _cached_list if len(bundles) * len(supply) <= 256 else _list
     return check(bundles, extras, supply)

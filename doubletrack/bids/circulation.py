@@ -4,6 +4,8 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from doubletrack import deadline
+
 HUB = 0
 
 
@@ -30,6 +32,7 @@ def cheapest(arcs: Sequence[Arc], costs: Sequence[int]) -> list[int] | None:
         surplus[arc.tail] -= flow
     residual = _Residual(arcs, costs, flows)
     while sources := [node for node, amount in surplus.items() if amount > 0]:
+        deadline.check()
         distance, arrival = residual.shortest_paths(sources)
         sinks = [node for node in distance if surplus[node] < 0]
         if not sinks:

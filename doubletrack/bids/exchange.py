@@ -10,6 +10,7 @@ from functools import cache
 from itertools import product
 from operator import mul
 
+from doubletrack import deadline
 from doubletrack.items import Bundle, Move, dot
 
 
@@ -23,6 +24,7 @@ def exchangeable(bundles: Sequence[Bundle], signs: Move) -> bool:
         return sum(1 << place for place, y in enumerate(points) if y[axis] <= count)
 
     for x, i in product(points, axes):
+        deadline.check()
         unanswered = at_most(i, x[i] - 1)
         for j in axes:
             if unanswered and j != i and _exchanged(x, i, j) in members:

@@ -8,6 +8,7 @@ from operator import sub
 import numpy as np
 from numpy.typing import NDArray
 
+from doubletrack import deadline
 from doubletrack.bids.bid import Bid, ListBid
 from doubletrack.items import Bundle, Move
 
@@ -59,6 +60,7 @@ def allocate(bids: Sequence[Bid], supply: Bundle) -> list[Bundle] | None:
     stack = [(supply, iter(options[0]))]
     chosen: list[Bundle] = []
     while stack:
+        deadline.check()
         left, untried = stack[-1]
         if len(stack) == len(options):
             if left in bids[len(stack) - 2]:

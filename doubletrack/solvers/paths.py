@@ -13,6 +13,7 @@ equals the stuck excess, which bounds the gain of every move.
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
+from doubletrack import deadline
 from doubletrack.bids.bid import Bid, ListBid, NetworkBid, UnionBid, bid_range
 from doubletrack.bids.circulation import HUB, Arc, reachable
 from doubletrack.items import Bundle, Move, dot
@@ -160,6 +161,7 @@ class Paths:
         return takes, links
 
     def _exchanged(self, bundle: Bundle, tail: Node, head: Node) -> Bundle:
+        deadline.check()
         counts = list(bundle)
         for node, change in ((tail, -1), (head, 1)):
             assert isinstance(node, int)

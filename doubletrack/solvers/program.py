@@ -5,8 +5,12 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from doubletrack import deadline
 from doubletrack.errors import DoubletrackError
+from doubletrack.solvers import highs
+from doubletrack.solvers.highs_process import Problem
 
+_INFEASIBLE = 2
 Terms = Mapping[int, float]
 """A linear expression: a coefficient for each variable's number."""
 
@@ -41,42 +45,28 @@ class Program:
             self._bounds[variable] = (solution[variable], solution[variable])
 
     def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+        deadline.check()
         row = len(self._ranges)
         self._entries += [(row, variable, weight) for variable, weight in terms.items()]
         self._ranges.append((low, high))
 
     def maximise(self, objective: Terms) -> list[int] | None:
         """An optimal solution, rounded to integers, or None if there is no solution."""
-        # Importing scipy takes half a second, which most auctions never need to spend.
-        from scipy.optimize import Bounds, LinearConstraint, milp
-        from scipy.sparse import csr_array
-
         if not self._bounds:
             return []
         costs = np.zeros(len(self._bounds))
         costs[list(objective)] = [-weight for weight in objective.values()]
-        rows, columns, weights = np.array(self._entries).reshape(-1, 3).T
-        matrix = csr_array(
-            (weights, (rows.astype(int), columns.astype(int))),
-            shape=(len(self._ranges), len(costs)),
-        )
-        ranges, bounds = np.array(self._ranges).reshape(-1, 2), np.array(self._bounds)
+        entries, ranges = np.array(self._entries).reshape(-1, 3), np.array(self._ranges)
         integer = np.array(self._integer)
+        problem = Problem(costs, entries, ranges.reshape(-1, 2), np.array(self._bounds), integer)
         # With GSC values the relaxation is already integral, and it is much the quicker.
-        # HiGHS's presolve has called feasible integer programs infeasible, so it is not used.
-        for integrality in (np.zeros_like(integer), integer):
-            result = milp(
-                costs,
-                constraints=LinearConstraint(matrix, ranges[:, 0], ranges[:, 1]),
-                bounds=Bounds(bounds[:, 0], bounds[:, 1]),
-                integrality=integrality,
-                options={"mip_rel_gap": 0, "presolve": False},
-            )
-            if result.status == 2:
+        for each in (problem._replace(integer=np.zeros_like(integer)), problem):
+            status, message, found = highs.solve(each)
+            if status == _INFEASIBLE:
                 return None
-            if result.x is None or result.status != 0:
-                raise DoubletrackError(f"HiGHS could not solve a problem: {result.message}")
-            found = result.x
+            if found is None or status != 0:
+                raise DoubletrackError(f"HiGHS could not solve a problem: {message}")
             if np.abs(found - found.round())[integer].max(initial=0) < 1e-9:
                 break
+        assert found is not None
         return [round(float(value)) for value in found]

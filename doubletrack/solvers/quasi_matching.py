@@ -6,6 +6,7 @@ A quasi-matching gives each bidder part of a bundle from their bid, and no unit 
 from collections.abc import Sequence
 from operator import le
 
+from doubletrack import deadline
 from doubletrack.items import Bundle
 
 Hop = tuple[int, int | None, int]
@@ -67,6 +68,7 @@ class QuasiMatching:
         return self._within(bidder, _swapped(self.shares[bidder], dropped, taken))
 
     def _within(self, bidder: int, share: Bundle) -> bool:
+        deadline.check()
         return any(all(map(le, share, bundle)) for bundle in self._bids[bidder])
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable
 
+from doubletrack import deadline
 from doubletrack.bids.circulation import HUB
 
 Node = Hashable
@@ -57,6 +58,7 @@ class Residual:
         stuck, cut = 0, set[Node]()
         for source in [n for n, excess in self.excess.items() if way * excess > 0]:
             while source not in ends and source not in cut and way * self.excess[source] > 0:
+                deadline.check()
                 path, sink = self._search(source, way, ends, cut)
                 if path:
                     self._augment(source, sink, path, way, ends)

@@ -55,7 +55,7 @@ def _fields(bid: Bid) -> dict[str, Any]:
 def wire_bid(bid: Bid) -> WireBid:
     # Short bids recur in every round and for every rival. Long ones would bloat a cache.
     short = isinstance(bid, ListBid) and len(bid.bundles) * len(bid.bundles[0]) <= 256
-    return _short_wire_bid(bid) if short else WireBid(**_fields(bid))
+    return _short_wire_bid(bid) if short else WireBid.model_construct(**_fields(bid))
 
 
 @lru_cache(maxsize=4096)

@@ -215,6 +215,8 @@ class GroupRow(Part):
     status: Line
     waiting: tuple[Line, ...]
     seconds: float | None
+    solving: int | None = None
+    """For how many seconds the server has been working on its bids."""
 
 
 class Overview(Part):
@@ -225,7 +227,7 @@ class Overview(Part):
     people: tuple[PersonRow, ...]
     groups: tuple[GroupRow, ...]
     alarms: tuple[Line, ...] = ()
-    """For the host: the latest bills that were below 0 or above the clock price."""
+    """For the host: the latest bills outside 0 to the clock price, and voids by the server."""
 
 
 class Watching(Part):

@@ -267,6 +267,6 @@ def replay(file: Path, /, *, period: int | None = None, group: int | None = None
     for table in ordered:
         print(f"\nPeriod {table.period}, group {table.group}")
         if table.result:
-            print_outcome(table.outcome(), table.benchmark())
+            print_outcome(table.outcome(), table.benchmark_in_time())
         else:
             print(f"Unfinished, in round {table.position.round}.")

@@ -8,8 +8,8 @@ _SETTING = {
     "matching_group": "Independent matching group: the unit for inference",
     "treatment": "Treatment name",
     "mechanism": "Auction mechanism",
-    "paid": "1 if the period counts towards pay; 0 for practice or if the host voided it",
-    "stopped": "1 if the host voided the period, during it or afterwards",
+    "paid": "1 if the period counts towards pay; 0 for practice or if it was stopped",
+    "stopped": "1 if the host voided it, during it or afterwards, or the server did; see reason",
     "status": "cleared, settled or void",
 }
 _SEAT = {"participant": "Participant; empty for a bot's seat", "seat": "Seat in the market"}
@@ -51,13 +51,16 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
             "round": "Round number",
             **_SEAT,
             "market": "main, without a seat, or sealed",
-            "source": "Who made the bid: person, standing, proxy, timeout or bot",
+            "source": "Who made the bid: person, standing, proxy, timeout or bot. Unless client is "
+            "(server), this is the client's own word, which the server cannot check",
             "response_seconds": "From the round's opening to the bid, without pauses and outages",
             "bid": "Bundles separated by |; JSON for a value sheet or a compact bid",
             "sincere": "1 if the bid was exactly the true demand set, or the true values",
             "regret": "Best profit less the profit of the bid's worst bundle",
             "flagged": "What the consistency audit found against this round's bids",
             **_TIME,
+            "client": "(server) for a timeout or a bot that the server ran. Otherwise the name "
+            "that the sending program gave itself. Empty in a version-1 journal",
         },
     ),
     "prices": (
@@ -142,7 +145,7 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
         {**_AUCTION, **_SEAT, "text": "The message", **_TIME},
     ),
     "events": (
-        "One row for each host action, server start, arrival, departure and handover",
+        "One row for each host action, server start or void, arrival, departure and handover",
         {
             "event": "What happened",
             "participant": "Whom it concerned, if anyone",

@@ -43,7 +43,7 @@ a 95% t-interval across those groups; with one group there is none. Efficiency i
 greatest possible welfare, and VCG is computed from true values. A bid is sincere if it is exactly
 the true demand set, or the true value sheet. Own decisions are the bids that a person confirmed;
 automatic ones came from their standing bid or proxy, a timeout or a bot in their seat. Losses are
-participants' negative payoffs. Auctions that the host voided are left out.</small></p>
+participants' negative payoffs. Auctions voided by the host or server are left out.</small></p>
 </html>
 """
 

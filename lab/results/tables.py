@@ -23,7 +23,8 @@ Row = dict[str, Any]
 
 
 class Results:
-    def __init__(self, journal: Path) -> None:
+    def __init__(self, journal: Path, solve_seconds: float | None = None) -> None:
+        self._solve_seconds = solve_seconds
         self.tables: dict[str, list[Row]] = {name: [] for name in CODEBOOK}
         self._began: dict[tuple[int, int], float] = {}
         self._endings: dict[tuple[int, int], tuple[Row, list[Row]]] = {}
@@ -94,6 +95,9 @@ class Results:
             case entries.HandedOver():
                 event = f"bot took over: {entry.reason}" if entry.reason else "took the seat back"
                 self._add("events", when, event=event, participant=entry.participant)
+            case entries.GaveUp():
+                detail = entry.model_dump_json(exclude={"type"})
+                self._add("events", when, event="server voided", detail=detail)
             case entries.Opened():
                 self._add("events", when, event="server started")
         for table in change.ended:
@@ -151,6 +155,7 @@ class Results:
         common |= {
             "round": entry.round,
             "source": entry.source,
+            "client": entry.client,
             "flagged": flagged and flagged.describe(),
         }
         common["response_seconds"] = round(clock - table.opened, 3)
@@ -188,7 +193,8 @@ class Results:
         )
 
     def _note_ending(self, session: Session, table: Table, clock: float) -> None:
-        outcome, best, market = table.outcome(), table.benchmark(), table.market
+        outcome, market = table.outcome(), table.market
+        best = table.benchmark_in_time(self._solve_seconds)
         cohort = next((session.people[name].cohort for name in table.people.values()), None)
         setting = _auction(table) | {
             "matching_group": cohort.number if cohort else table.group,

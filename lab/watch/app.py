@@ -205,7 +205,7 @@ class ReplayApp(ViewerApp):
 
     def action_other(self, step: int) -> None:
         self._shown = (self._shown + step) % len(self._tables)
-        for message in auction_so_far(self._tables[self._shown], host=True, most=None):
+        for message in auction_so_far(self._tables[self._shown], host=True, whole=True):
             self.receive(message)
         self.view.cursor, self.view.playing = 0, False
         self.set_heading(f"{self._name_shown} · replay {self._shown + 1}/{len(self._tables)}")

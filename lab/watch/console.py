@@ -169,6 +169,8 @@ def _fill(table: DataTable[Text], headings: list[str], rows: Sequence[Sequence[o
 
 
 def _progress(group: wire.GroupRow) -> str:
+    if group.solving:
+        return f"SLOW solver, {group.solving} s"
     if group.status != "bidding":
         return f"({group.status})"
     left = f"{group.seconds:.0f}s " if group.seconds is not None and group.waiting else ""
@@ -182,9 +184,8 @@ def _doing(person: wire.PersonRow) -> str:
 
 
 def _alarms(alarms: Sequence[str]) -> str:
-    earlier = " There were more; see outcomes.csv." * (len(alarms) > _ALARM_LINES)
-    title = f"ALARM: a bill is below 0 or above the clock price.{earlier}"
-    return "\n".join([title, *alarms[-_ALARM_LINES:]])
+    lines = [f"ALARM: {alarm}" for alarm in alarms[-_ALARM_LINES:]]
+    return "\n".join([*lines, *["The log has the earlier alarms."] * (len(alarms) > len(lines))])
 
 
 def _summary(overview: wire.Overview, host: bool) -> str:
@@ -198,7 +199,9 @@ def _summary(overview: wire.Overview, host: bool) -> str:
     away = [p.name for p in overview.people if not p.present and p.doing not in _NOT_PLAYING]
     treatments = sorted({group.treatment for group in overview.groups})
     parts = [f"{stage}: {here} here (●), {overview.expected} planned"]
-    for label, names in (("Slow", slow), ("Away", away), ("Treatments", treatments)):
+    solving = [f"group {group.group}" for group in overview.groups if group.solving]
+    lists = {"Slow": slow, "Away": away, "Solving (v stops it)": solving, "Treatments": treatments}
+    for label, names in lists.items():
         if names:
             parts.append(f"{label}: {', '.join(names)}")
     return ". ".join(parts) + "."

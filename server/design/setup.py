@@ -14,6 +14,8 @@ from server.design.spec import Timing, Treatment
 
 # No 0, O, 1, I or L, which people mix up. Eight of these are almost 40 bits.
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+ADJUSTABLE = {"pace", "solve_seconds"}
+"""The keys of `Timing` that may change when a session resumes."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def for_markets(
         fingerprint=_fingerprint(
             schedule.model_dump(exclude_defaults=True),
             treatment.model_dump(exclude_defaults=True),
-            timing.model_dump(exclude_defaults=True, exclude={"pace"}),
+            timing.model_dump(exclude_defaults=True, exclude=ADJUSTABLE),
         ),
         seed=seed,
         expected=len(codes),
@@ -77,7 +79,7 @@ def for_experiment(design: Design) -> Setup:
         (key, m.spec.model_dump(exclude_defaults=True)) for key, m in (design.table or {}).items()
     ]
     # The default wording may improve between versions, and the journal has its own copy.
-    wording = {"treatments": {"__all__": {"instructions", "quiz"}}, "timing": {"pace"}}
+    wording = {"treatments": {"__all__": {"instructions", "quiz"}}, "timing": ADJUSTABLE}
     plan = Plan(
         name=experiment.name,
         fingerprint=_fingerprint(

@@ -120,6 +120,7 @@ class Timing(Model):
     grace_seconds: Seconds | None = None
     on_timeout: Literal["repeat", "nothing", "sincere"] = "repeat"
     timeouts_before_bot: Annotated[Whole, Field(ge=1)] = 3
+    solve_seconds: Seconds = 60.0
 
 
 class LabTiming(Timing):

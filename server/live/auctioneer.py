@@ -3,23 +3,25 @@
 import asyncio
 import logging
 import time
-from collections.abc import Coroutine
+from collections.abc import Awaitable, Callable
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
-from doubletrack.errors import DoubletrackError, Refused, StrategyError
+from doubletrack.errors import DoubletrackError, OutOfTime, Refused, StrategyError
 from doubletrack.strategy import Bot, Strategy
 from doubletrack.wire.requests import Control
 from server.design.setup import Setup
 from server.journal import Writer
 from server.live.audience import Audience
 from server.live.recorder import Recorder
+from server.live.slow_work import SlowWork
 from server.session import duties, entries
 from server.session.change import Change
 from server.session.cohort import Cohort
 from server.session.state import Session
 from server.session.table import Table
-from strategies.threads import in_thread, is_quick, think
+from strategies.threads import is_quick, think
 
 log = logging.getLogger("doubletrack")
 _TINY_MARKET = 256  # bundles times bidders
@@ -49,7 +51,8 @@ class Auctioneer:
         self.session = session
         self.clock = PlayClock(clock)
         self.recorder = Recorder(writer, count, self._disk_trouble)
-        self.audience = Audience(session, self.recorder.tell)
+        self.slow = SlowWork(setup.plan.timing.solve_seconds)
+        self.audience = Audience(session, self.recorder.tell, self.slow.times)
         self.finished = asyncio.Event()
         self._setup = setup
         self._loop = asyncio.get_running_loop()
@@ -86,6 +89,38 @@ class Auctioneer:
             self.start()
         self.enter(entries.HostActed(control=control))
 
+    async def vet(self, table: Table, bid: entries.BidPlaced, light: bool) -> None:
+        """Before `enter`: check the bid in a thread, unless it is `light` and there is no audit."""
+        table.check_wanted(bid)
+        if light and table.treatment.audit == "off":
+            return
+        try:
+            table.vetted = bid, await self.slow.do(table, partial(table.vet, bid))
+        except OutOfTime:
+            if self._stopped:
+                raise Refused("not_now", "the server is stopping") from None
+            late = f"checking this bid took over {self.slow.seconds:g} seconds; send a simpler one"
+            raise Refused("too_large", late) from None
+        finally:
+            # If the round has closed meanwhile, that is the true reason for any refusal.
+            table.check_wanted(bid)
+
+    def resume_feedback(self) -> None:
+        """Benchmarks are not journalled, so results that are still on show need theirs again."""
+
+        async def restore(table: Table) -> None:
+            await self._benchmark(table)
+            for name in table.people.values():
+                self.audience.redraw(self.session.people[name], self.clock.now())
+
+        for table in self.session.tables.values():
+            if table.result and table.treatment.feedback and not table.stopped:
+                self._in_background(table, partial(restore, table))
+
+    async def idle(self) -> None:
+        if self._working:
+            await asyncio.wait(self._working.values())
+
     async def health(self) -> tuple[HTTPStatus, str]:
         if fault := await self.recorder.fault():
             return HTTPStatus.SERVICE_UNAVAILABLE, f"The journal cannot be written: {fault}\n"
@@ -97,6 +132,7 @@ class Auctioneer:
             timer.cancel()
         for task in self._working.values():
             task.cancel()
+        self.slow.stop()
 
     def _disk_trouble(self, cause: str | None) -> None:
         self.audience.disk_trouble(cause, self.clock.now())
@@ -116,6 +152,7 @@ class Auctioneer:
             self._plan(table, duties.next_duty(self.session, table) if running else None)
         for table in change.ended:
             self._bots.pop(table, None)
+            self.slow.stop(table)
             self._plan(table, None)
         for cohort in change.cohorts:
             self._plan(cohort, duties.next_for_cohort(self.session, cohort) if running else None)
@@ -155,14 +192,17 @@ class Auctioneer:
                 self._give_up(unit, error)
 
     def _do(self, table: Table, duty: duties.Duty) -> None:
-        if duty.kind == "timeout":
+        quick = self._is_quick(table)
+        if duty.kind == "bot":
+            self._in_background(table, partial(self._play_bot, table, duty.seat))
+        elif duty.kind == "timeout" and quick:
             self.enter(duties.timeout_bid(self.session, table, duty.seat))
-        elif duty.kind == "bot":
-            self._in_background(table, self._play_bot(table, duty.seat))
-        elif self._is_quick(table):
-            self._close(table, table.work_out_round())
+        elif duty.kind == "timeout":
+            self._in_background(table, partial(self._time_out_slowly, table, duty.seat))
+        elif quick and not ((entry := table.work_out_round()).result and table.treatment.feedback):
+            self.enter(entry)
         else:
-            self._in_background(table, self._close_slowly(table))
+            self._in_background(table, partial(self._close_slowly, table))
 
     @staticmethod
     def _is_quick(table: Table) -> bool:
@@ -175,18 +215,24 @@ class Auctioneer:
             and not table.may_settle_now()
         )
 
-    def _close(self, table: Table, entry: entries.RoundClosed) -> None:
-        if entry.result and table.treatment.feedback:
-            self._in_background(table, self._close_slowly(table))
-        else:
-            self.enter(entry)
+    async def _time_out_slowly(self, table: Table, seat: str) -> None:
+        bid = await self.slow.do(table, partial(duties.timeout_bid, self.session, table, seat))
+        await self.vet(table, bid, light=False)
+        self.enter(bid)
 
     async def _close_slowly(self, table: Table) -> None:
-        entry = await in_thread(table.work_out_round)
+        entry = await self.slow.do(table, table.work_out_round)
         if entry.result and table.treatment.feedback:
-            await in_thread(table.benchmark)
+            await self._benchmark(table)
         if not self.audience.paused:
             self.enter(entry)
+
+    async def _benchmark(self, table: Table) -> None:
+        """It is only for comparison, so a result can do without."""
+        try:
+            await self.slow.do(table, table.benchmark)
+        except DoubletrackError as error:
+            log.warning("Group %s's result has no VCG benchmark: %s", table.group, error)
 
     async def _play_bot(self, table: Table, seat: str) -> None:
         bots = self._bots.setdefault(table, {})
@@ -194,21 +240,30 @@ class Auctioneer:
         attempts = duties.bot_bids(table, bot)
         while True:
             try:
-                if is_quick(bot) and self._is_quick(table):
-                    return self.enter(next(attempts))
-                return self.enter(await think(bot, attempts.__next__))
+                quick = is_quick(bot) and self._is_quick(table)
+                bid = (
+                    next(attempts, None)
+                    if quick
+                    else await think(bot, partial(next, attempts, None))
+                )
+                if bid is None:
+                    raise bot.error("the audit refused each of its bids")
+                await self.vet(table, bid, light=quick)
+                return self.enter(bid)
             except Refused as refusal:
                 if refusal.code != "inconsistent":
                     raise
             except StrategyError as error:
+                if type(bot.strategy) is Strategy:
+                    raise
                 log.warning("%s; a sincere bot takes its place", error)
                 bot = bots[seat] = Bot(Strategy(), bot.seat)
                 attempts = duties.bot_bids(table, bot)
 
-    def _in_background(self, table: Table, work: Coroutine[Any, Any, None]) -> None:
-        async def guarded() -> None:
+    def _in_background(self, table: Table, work: Callable[[], Awaitable[None]]) -> None:
+        async def run() -> None:
             try:
-                await work
+                await work()
             except Exception as error:
                 # While it was being worked out, a person came back or the host stepped in.
                 if not (isinstance(error, Refused) and error.code in ("stale", "repeated")):
@@ -217,11 +272,15 @@ class Auctioneer:
                 del self._working[table]
             self._look_ahead(Change([table]))
 
-        self._working[table] = asyncio.create_task(guarded())
+        self._working[table] = asyncio.create_task(run())
 
     def _give_up(self, table: Table, error: Exception) -> None:
         """Void one auction rather than leave its group waiting for ever."""
-        unforeseen = not isinstance(error, DoubletrackError)
-        log.error("Group %s is voided: %s", table.group, error, exc_info=unforeseen)
+        if table.stopped:
+            return
+        foreseen = isinstance(error, DoubletrackError)
+        log.error("Group %s is voided: %s", table.group, error, exc_info=not foreseen)
         if not table.result:
-            self.control(Control(action="void", group=table.group, period=table.period))
+            # Participants read the cause, so it must not quote anyone's bid.
+            cause = str(error) if isinstance(error, OutOfTime) else "it met an error"
+            self.enter(entries.GaveUp(period=table.period, group=table.group, cause=cause))

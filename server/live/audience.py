@@ -23,7 +23,14 @@ class Watcher:
 
 
 class Audience:
-    def __init__(self, session: Session, send: Callable[[Link, str | None], None]) -> None:
+    """The seats and watchers that are connected. `announce` tells them what an entry changed."""
+
+    def __init__(
+        self,
+        session: Session,
+        send: Callable[[Link, str | None], None],
+        solving: Callable[[], dict[Table, int]],
+    ) -> None:
         self.seats: dict[str, Link] = {}
         self.watchers: dict[Link, Watcher] = {}
         self.told_all: set[str] = set()
@@ -32,6 +39,7 @@ class Audience:
         """Why the journal cannot be written, while it cannot."""
         self._session = session
         self._send = send
+        self._solving = solving
         self._told_waiting: dict[Table, tuple[int, int]] = {}
         self._told_present = 0
 
@@ -149,7 +157,7 @@ class Audience:
 
     def update_watcher(self, link: Link, now: float) -> None:
         watcher, tables = self.watchers[link], self._session.tables.values()
-        overview = watching.overview(self._session, self.paused, now, watcher.host)
+        overview = watching.overview(self._session, self.paused, now, watcher.host, self._solving())
         if overview != watcher.overview:
             watcher.overview = overview
             self.tell(link, overview)

@@ -51,15 +51,16 @@ class Door:
 
     async def identify(self, code: str, address: str) -> str:
         """The participant's name, or `HOST`."""
-        if self._recent_mistakes(address) >= FREE_MISTAKES:
-            if self._delayed[address] >= MAX_DELAYED:
-                raise Refused("busy", "too many codes are being tried; try again in a moment")
+        name = self._names.get(_digest(code))
+        # When too many are waiting, wrong codes are refused at once, to leave room for right ones.
+        room = name is not None or self._delayed[address] < MAX_DELAYED
+        if room and self._recent_mistakes(address) >= FREE_MISTAKES:
             self._delayed[address] += 1
             try:
                 await asyncio.sleep(DELAY_SECONDS)
             finally:
                 self._delayed -= Counter([address])
-        if (name := self._names.get(_digest(code))) is None:
+        if name is None:
             mistakes = self._recent_mistakes(address) + 1
             self._mistakes.pop(address, None)
             self._mistakes[address] = (mistakes, time.monotonic())

@@ -13,6 +13,7 @@ MAX_BACKLOG_BYTES = 16 * 2**20
 RATE = 20
 BURST = 200
 _CLOSE_SECONDS = 2
+_CLIENT_CHARACTERS = 80
 
 
 class Link:
@@ -23,8 +24,10 @@ class Link:
             socket.transport.get_extra_info("socket").setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)
         self.last_bids = True
         """Whether the client wants to be sent its rivals' bids."""
-        self._allowance = float(BURST)
-        self._counted = time.monotonic()
+        agents = socket.request.headers.get_all("User-Agent") if socket.request else []
+        named = "".join(filter(str.isprintable, " ".join(agents)))[:_CLIENT_CHARACTERS]
+        self.client = named.lstrip("( ") or "unnamed"
+        """The program's own name for itself. It cannot pass for the server."""
         self._closing: asyncio.Task[None] | None = None
 
     def deliver(self, *texts: str | None) -> None:
@@ -47,9 +50,19 @@ class Link:
             protocol.send_text(text.encode())
         transport.write(b"".join(protocol.data_to_send()))
 
+
+class Allowance:
+    """A token bucket. A participant's outlasts their connection."""
+
+    def __init__(self) -> None:
+        self._left = float(BURST)
+        self._counted = time.monotonic()
+
     def spend(self, cost: float) -> bool:
-        """A token bucket: whether this client may go on after a message of this cost."""
+        """False, with nothing spent, if there is not that much left."""
         now = time.monotonic()
-        self._allowance = min(BURST, self._allowance + RATE * (now - self._counted)) - cost
-        self._counted = now
-        return self._allowance >= 0
+        self._left, self._counted = min(BURST, self._left + RATE * (now - self._counted)), now
+        if cost > self._left:
+            return False
+        self._left -= cost
+        return True

@@ -2,23 +2,23 @@
 
 import asyncio
 import contextlib
+from collections import defaultdict
 
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 
-from doubletrack.bids.checks import legal_bid
-from doubletrack.errors import Refused
+from doubletrack.bids.checks import check_length
+from doubletrack.errors import OutOfTime, Refused
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
-from doubletrack.wire.bids import MarketBid, by_market, market_bids
+from doubletrack.wire.bids import MarketBid, market_bids
 from server.live.auctioneer import Auctioneer
 from server.live.audience import Watcher
 from server.live.door import HOST, MAX_WATCHERS, Door
-from server.live.link import Link
+from server.live.link import Allowance, Link
 from server.session import entries
 from server.session.cohort import Participant
 from server.session.table import Table
-from strategies.threads import in_thread
 
 _HELLO_SECONDS = 10
 _LIGHT_MESSAGE_BYTES = 4_096
@@ -26,11 +26,16 @@ _CHAT_COST = 10
 
 
 class Reception:
+    """`serve` is called for each connection, and turns its requests into entries."""
+
     def __init__(self, auctioneer: Auctioneer, door: Door) -> None:
         self.auctioneer = auctioneer
         self._session = auctioneer.session
         self._audience = auctioneer.audience
         self._door = door
+        self._allowances = defaultdict[str, Allowance](Allowance)
+        self._turns = defaultdict[str, asyncio.Lock](asyncio.Lock)
+        """One bid at a time is checked for a seat, however often it connects."""
 
     async def serve(self, socket: ServerConnection) -> None:
         link = Link(socket)
@@ -82,10 +87,11 @@ class Reception:
             raise Refused("busy", f"the server is at its limit of {MAX_WATCHERS} watchers")
         self._welcome(link, "host" if host else "public")
         audience.watchers[link] = watcher = Watcher(host)
+        allowance = Allowance()
         try:
             audience.update_watcher(link, clock.now())
             async for text in socket:
-                _charge(link, 1 if host else _CHAT_COST)
+                _charge(allowance, 1 if host else _CHAT_COST)
                 try:
                     request = requests.read_request(text)
                     if isinstance(request, requests.Follow):
@@ -104,6 +110,9 @@ class Reception:
         self, socket: ServerConnection, link: Link, person: Participant
     ) -> None:
         auctioneer, audience = self.auctioneer, self._audience
+        allowance = self._allowances[person.name]
+        if not allowance.spend(1):
+            raise Refused("busy", "this seat has sent too much; connect again in a moment")
         if older := audience.seats.get(person.name):
             replaced = Refused("replaced", "this seat has been opened somewhere else")
             audience.dismiss(older, _refusal(replaced))
@@ -118,10 +127,12 @@ class Reception:
                 try:
                     cost = await self._act(link, person, text)
                 except Refused as refusal:
+                    if refusal.code == "rate_limited":
+                        raise
                     cost = 1 + len(text) / _LIGHT_MESSAGE_BYTES / 10
-                    audience.tell(link, _refusal(refusal, self._way_out(person, refusal)))
+                    audience.tell(link, _refusal(refusal, await self._way_out(person, refusal)))
                 if cost:
-                    _charge(link, cost)
+                    _charge(allowance, cost)
         finally:
             if audience.seats.get(person.name) is link:
                 del audience.seats[person.name]
@@ -136,7 +147,8 @@ class Reception:
         request, enter, name = requests.read_request(text), self.auctioneer.enter, person.name
         match request:
             case requests.PlaceBid():
-                await self._bid(link, person, request, len(text))
+                async with self._turns[name]:
+                    await self._bid(link, person, request, len(text))
                 return 0
             case requests.Ready(step=None):
                 if person.stand_in == "idle":
@@ -156,8 +168,10 @@ class Reception:
             case requests.Replies():
                 enter(entries.Replied(participant=name, replies=request.replies))
             case requests.Say():
+                # Paid for in advance, or each new connection would get one more through.
+                _charge(self._allowances[name], _CHAT_COST)
                 enter(entries.Chatted(participant=name, text=request.text))
-                return _CHAT_COST
+                return 0
             case _:
                 raise Refused("forbidden", f"a bidder cannot send {request.type!r} now")
         return 1
@@ -168,31 +182,39 @@ class Reception:
         table, seat = person.table, person.seat
         if table is None or table.period != bid.period:
             raise Refused("stale", f"you are not playing period {bid.period}")
-        bids = _true_names(bid.bids, table, seat)
-        if size > _LIGHT_MESSAGE_BYTES or any(each.arcs is not None for each in bids):
-            bids = await in_thread(lambda: _checked(bids, table))
+        for each in bid.bids:
+            check_length(each.bundles or ())
+        entry = entries.BidPlaced(
+            period=bid.period,
+            group=table.group,
+            round=bid.round,
+            seat=seat,
+            source=bid.by,
+            client=link.client,
+            bids=_true_names(bid.bids, table, seat),
+            sheet=bid.sheet,
+        )
+        if not person.stand_in:
+            listed = all(each.arcs is None and not each.extras for each in bid.bids)
+            await self.auctioneer.vet(table, entry, listed and size <= _LIGHT_MESSAGE_BYTES)
         if person.stand_in:
             raise Refused("stand_in", "a bot is playing this seat")
-        self.auctioneer.enter(
-            entries.BidPlaced(
-                period=bid.period,
-                group=table.group,
-                round=bid.round,
-                seat=seat,
-                source=bid.by,
-                bids=bids,
-                sheet=bid.sheet,
-            )
-        )
+        self.auctioneer.enter(entry)
         self._audience.tell(link, wire.Accepted(period=bid.period, round=bid.round))
 
-    @staticmethod
-    def _way_out(person: Participant, refusal: Refused) -> tuple[MarketBid, ...]:
-        if refusal.code != "inconsistent" or person.table is None:
+    async def _way_out(self, person: Participant, refusal: Refused) -> tuple[MarketBid, ...]:
+        table, seat = person.table, person.seat
+        if refusal.code != "inconsistent" or table is None:
             return ()
-        names = person.table.aliases[person.seat]
-        bids = person.table.auction.acceptable_bids(person.seat)
-        return market_bids({name: bids[market] for market, name in names.items() if market in bids})
+
+        def acceptable() -> tuple[MarketBid, ...]:
+            bids, names = table.auction.acceptable_bids(seat), table.aliases[seat]
+            return market_bids({name: bids[m] for m, name in names.items() if m in bids})
+
+        try:
+            return await self.auctioneer.slow.do(table, acceptable)
+        except OutOfTime:
+            return ()
 
 
 def _true_names(bids: tuple[MarketBid, ...], table: Table, seat: str) -> tuple[MarketBid, ...]:
@@ -209,18 +231,8 @@ def _true_names(bids: tuple[MarketBid, ...], table: Table, seat: str) -> tuple[M
     )
 
 
-def _checked(bids: tuple[MarketBid, ...], table: Table) -> tuple[MarketBid, ...]:
-    """The slow part of checking a large bid, done away from the event loop."""
-    items = table.market.items
-    offers = by_market(bids, items)
-    if len(offers) > len(table.position.prices):
-        raise Refused("illegal_bid", "give exactly one bid for each market you were asked about")
-    legal = {offer: legal_bid(offer, items) for offer in set(offers.values())}
-    return market_bids({market: legal[offer] for market, offer in offers.items()})
-
-
-def _charge(link: Link, cost: float) -> None:
-    if not link.spend(cost):
+def _charge(allowance: Allowance, cost: float) -> None:
+    if not allowance.spend(cost):
         raise Refused("rate_limited", "too many messages; connect again, and send fewer")
 
 

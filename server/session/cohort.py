@@ -47,6 +47,8 @@ class Page(NamedTuple):
 
 
 class Cohort:
+    """A matching group, and the page that it is on."""
+
     def __init__(
         self, number: int, own: CohortPlan, plan: Plan, members: list[Participant], now: float
     ) -> None:
@@ -99,12 +101,22 @@ class Cohort:
         self._turn_to(len(self._pages) - 1, now)
 
     def start_times_afresh(self, now: float) -> None:
-        """After an outage, deadlines and grace times run from now."""
+        """After a restart, deadlines and grace times run from now."""
         for member in self.members:
             member.absent_since = now
         for table in self.tables:
             table.allow_full_time(now)
         self.allow_full_time(now)
+
+    def release(self, now: float) -> None:
+        """After a hold, deadlines go on from where they stood. Grace times start afresh."""
+        held = now - max(member.absent_since for member in self.members)
+        timed: list[Table | Cohort] = [*self.tables, self]
+        for each in timed:
+            if each.deadline is not None:
+                each.deadline += held
+        for member in self.members:
+            member.absent_since = now
 
     def allow_full_time(self, now: float) -> None:
         timing = self._plan.timing

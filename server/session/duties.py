@@ -10,7 +10,7 @@ from doubletrack.strategy import Bot, answer_by
 from doubletrack.wire.bids import answer_fields
 from doubletrack.wire.messages import Source
 from server.session.cohort import Cohort
-from server.session.entries import Advanced, BidPlaced, Entry, HandedOver
+from server.session.entries import SERVER, Advanced, BidPlaced, Entry, HandedOver
 from server.session.state import Session
 from server.session.table import Table
 from strategies.catalogue import load_strategy
@@ -88,6 +88,5 @@ def timeout_bid(session: Session, table: Table, seat: str) -> BidPlaced:
 
 def _entry(table: Table, round: int, seat: str, answer: Answer, source: Source) -> BidPlaced:
     fields = answer_fields(answer, table.market.items)
-    return BidPlaced(
-        period=table.period, group=table.group, round=round, seat=seat, source=source, **fields
-    )
+    place = {"period": table.period, "group": table.group, "round": round, "seat": seat}
+    return BidPlaced(source=source, client=SERVER, **place | fields)

@@ -18,6 +18,8 @@ from doubletrack.wire.messages import Source, StandIn
 from doubletrack.wire.requests import Control
 from server.design.plan import Plan, Schedule
 
+SERVER = "(server)"
+
 
 class Created(Model):
     type: Literal["created"] = "created"
@@ -50,6 +52,8 @@ class BidPlaced(WireAnswer):
     round: int
     seat: str
     source: Source
+    client: str | None = None
+    """How the program that sent it names itself, or `SERVER`. Version 1 did not record it."""
 
 
 class RoundClosed(Model):
@@ -63,6 +67,15 @@ class RoundClosed(Model):
     remedies: Annotated[tuple[Remedy, ...], Field(exclude_if=not_)] = ()
     result: Result | None = None
     """Binding on replay, since another solver version may break a tie another way."""
+
+
+class GaveUp(Model):
+    """The server could not go on with an auction, and voided it."""
+
+    type: Literal["gave-up"] = "gave-up"
+    period: int
+    group: int
+    cause: str
 
 
 class HandedOver(Model):
@@ -119,6 +132,7 @@ Entry = (
     | Started
     | BidPlaced
     | RoundClosed
+    | GaveUp
     | HandedOver
     | PageDone
     | Advanced

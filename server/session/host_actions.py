@@ -59,6 +59,8 @@ def _hand_over(session: "Session", control: Control, now: float) -> Change:
         raise Refused("not_now", "choose a participant who has a seat")
     if person.table and person.seat not in person.table.market.values:
         raise Refused("not_now", "that seat keeps its values to itself, so no bot can play it")
+    if person.cohort.cut_off:
+        person.cohort.release(now)
     person.stand_in = "host" if control.action == "hand-to-bot" else None
     person.timeouts, person.absent_since = 0, now
     return Change.around(person)

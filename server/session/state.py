@@ -57,6 +57,11 @@ class Session:
                 table = self._table(entry.period, entry.group)
                 table.close(entry, now)
                 return self._ended([table], now) if table.result else Change([table])
+            case entries.GaveUp():
+                reason = f"the server could not go on: {entry.cause}"
+                change = self.stop_tables([self._table(entry.period, entry.group)], reason, now)
+                self.alarms.append(f"Period {entry.period}, group {entry.group} is void: {reason}")
+                return change
             case entries.Opened():
                 return self._opened(entry, now)
             case entries.Presence():
@@ -140,7 +145,7 @@ class Session:
     def _presence(self, person: Participant, present: bool, now: float) -> Change:
         cohort = person.cohort
         if cohort and cohort.cut_off:
-            cohort.start_times_afresh(now)
+            cohort.release(now)
         person.present, person.absent_since = present, now
         if present:
             if person.arrival is None:

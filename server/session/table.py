@@ -1,18 +1,20 @@
 """One group's auction in one period."""
 
+import warnings
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN
-from doubletrack.auction.machine import Auction, Rebate, Round
+from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
 from doubletrack.auction.outcome import Outcome, Result, score
 from doubletrack.auction.rules import terms
 from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import Benchmark, benchmark
 from doubletrack.audit.consistency import Contradiction, Inconsistent
 from doubletrack.bids.bid import Bid
-from doubletrack.errors import Refused
+from doubletrack.deadline import Deadline
+from doubletrack.errors import OutOfTime, Refused
 from doubletrack.items import Prices, dot
 from doubletrack.markets.market import Market
 from doubletrack.wire.messages import Said, Source
@@ -70,10 +72,12 @@ class Table:
         self.chat: list[Said] = []
         self.result: Result | None = None
         self.stopped = False
-        """By the host, so it does not count towards pay."""
+        """By the host or the server, so it does not count towards pay."""
         self.aliases = {seat: self._aliases(seat, plan.host_code) for seat in self.market.bidders}
         """For each seat, the names under which it knows the markets that it bids in."""
         self._timing = plan.timing
+        self.vetted: tuple[BidPlaced, Vetted] | None = None
+        """A bid that a worker thread has just vetted, so that `place` need not."""
         self._benchmark: Benchmark | None = None
         self._closing: tuple[Round, Position] | None = None
         self._open(Position.of(self.auction), now)
@@ -100,7 +104,7 @@ class Table:
         if seconds := first or timing.round_seconds:
             self.deadline = max(self.deadline or 0, now + seconds)
 
-    def place(self, bid: BidPlaced) -> None:
+    def check_wanted(self, bid: BidPlaced) -> None:
         if self.result or bid.round != self.position.round:
             now = "the auction is over" if self.result else f"this is round {self.position.round}"
             raise Refused("stale", f"the bid is for round {bid.round}, but {now}")
@@ -108,11 +112,22 @@ class Table:
             raise Refused("repeated", f"you have already bid in round {bid.round}")
         if bid.seat not in self.waiting:
             raise Refused("not_asked", "no bid is wanted from you in this round")
-        answer = bid.answer(self.market.items)
+
+    def vet(self, bid: BidPlaced) -> Vetted:
+        """The slow part of placing a bid. It changes nothing."""
+        answer, names = bid.answer(self.market.items), self.aliases[bid.seat]
+        if isinstance(answer, dict):
+            # In the seat's own order of markets, or the first to be named would be the main one.
+            answer = {market: answer[market] for market in names if market in answer} | answer
         try:
-            self.auction.submit(bid.seat, answer, audited=bid.source != "timeout")
+            return self.auction.vet(bid.seat, answer, audited=bid.source != "timeout")
         except Inconsistent as refusal:
-            raise Refused(refusal.code, refusal.found.describe(self.aliases[bid.seat])) from None
+            raise Refused(refusal.code, refusal.found.describe(names)) from None
+
+    def place(self, bid: BidPlaced) -> None:
+        self.check_wanted(bid)
+        ready, self.vetted = self.vetted, None
+        self.auction.accept(ready[1] if ready and ready[0] is bid else self.vet(bid))
         if found := self.auction.contradictions.pop(bid.seat, None):
             self.flagged[bid.seat] = found
         self.waiting.remove(bid.seat)
@@ -171,6 +186,21 @@ class Table:
         """Slow the first time. None if some seat kept its values to itself."""
         if self._benchmark is None and self.market.all_values_known:
             self._benchmark = benchmark(self.market)
+        return self.known_benchmark
+
+    def benchmark_in_time(self, seconds: float | None = None) -> Benchmark | None:
+        """For reading a journal, which one hard market must not hold up for ever."""
+        try:
+            with Deadline(seconds or self._timing.solve_seconds).applied():
+                return self.benchmark()
+        except OutOfTime as error:
+            place = f"period {self.period}, group {self.group}"
+            warnings.warn(f"{place} has no benchmark: {error}", stacklevel=2)
+            return None
+
+    @property
+    def known_benchmark(self) -> Benchmark | None:
+        """The benchmark if it has been worked out. This never solves."""
         if self._benchmark and self.result:
             return self._benchmark.beside(self.outcome(), self.market)
         return self._benchmark

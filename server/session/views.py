@@ -131,7 +131,7 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
     result, treatment = table.result, table.treatment
     assert result
     rebate = table.position.rebates[seat]
-    benchmark = table.benchmark() if treatment.feedback and not table.stopped else None
+    benchmark = table.known_benchmark if treatment.feedback and not table.stopped else None
     public = treatment.reveal == "named-bids"
     remedies, bid = _own_remedies(table, seat, table.remedies), table.last_bid(seat)
     widened = result.status == "cleared" and any(each.action == "widened" for each in remedies)

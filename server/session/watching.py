@@ -1,5 +1,8 @@
 """What the host, a projector and a replay are shown."""
 
+from collections.abc import Mapping
+
+from doubletrack.bids.bid import ListBid
 from doubletrack.markets.spec import BidderSpec
 from doubletrack.wire import messages as wire
 from doubletrack.wire.bids import wire_bid
@@ -9,7 +12,8 @@ from server.session.table import Played, Table
 from server.session.views import time_left
 
 _SLOW_SECONDS = 5
-_FRAMES_KEPT = 3_000
+_FRAMES_SENT = 3_000
+_COUNTS_SENT = 2_000_000
 _ALARMS_SHOWN = 50
 
 
@@ -18,7 +22,7 @@ def may_watch(table: Table, host: bool) -> bool:
     return host or table.treatment.labelled
 
 
-def auction_so_far(table: Table, host: bool, most: int | None = _FRAMES_KEPT) -> list[wire.Message]:
+def auction_so_far(table: Table, host: bool, whole: bool = False) -> list[wire.Message]:
     market = table.market.spec.model_copy(update={"max_price": table.market.max_price})
     if not host:
         bidders = tuple(BidderSpec(name=name) for name in table.market.bidders)
@@ -26,8 +30,20 @@ def auction_so_far(table: Table, host: bool, most: int | None = _FRAMES_KEPT) ->
     start = wire.Watching(
         period=table.period, group=table.group, mechanism=table.treatment.mechanism, market=market
     )
-    frames = [frame(table, played, host) for played in table.history[-most if most else 0 :]]
+    frames = [frame(table, played, host) for played in (table.history if whole else _recent(table))]
     return [start, *frames, *([closed(table, host)] if table.result else [])]
+
+
+def _recent(table: Table) -> list[Played]:
+    """As many of the last rounds as can be sent without holding up the event loop."""
+    recent, room = [], _COUNTS_SENT // len(table.market.items)
+    for played in reversed(table.history[-_FRAMES_SENT:]):
+        recent.append(played)
+        bids = (bid for each in played.round.markets.values() for bid in each.bids.values())
+        room -= sum(len(bid.bundles) if isinstance(bid, ListBid) else 1 for bid in bids)
+        if room < 0:
+            break
+    return recent[::-1]
 
 
 def frame(table: Table, played: Played, host: bool) -> wire.Frame:
@@ -63,7 +79,9 @@ def closed(table: Table, host: bool) -> wire.Closed:
     return wire.Closed(outcome=outcome)
 
 
-def overview(session: Session, paused: str | None, now: float, host: bool) -> wire.Overview:
+def overview(
+    session: Session, paused: str | None, now: float, host: bool, solving: Mapping[Table, int]
+) -> wire.Overview:
     groups = [
         wire.GroupRow(
             group=table.group,
@@ -73,6 +91,7 @@ def overview(session: Session, paused: str | None, now: float, host: bool) -> wi
             status=_status(session, table),
             waiting=tuple(table.people.get(seat, seat) if host else seat for seat in table.waiting),
             seconds=None if table.result else time_left(table.deadline, now),
+            solving=solving.get(table),
         )
         for table in session.tables.values()
     ]

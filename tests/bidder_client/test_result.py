@@ -31,6 +31,7 @@ def screens(market, strategy="sincere", **treatment):
         for seat in list(table.waiting):
             session.apply(next(duties.bot_bids(table, bots[seat])), 0)
         session.apply(table.work_out_round(), 0)
+    table.benchmark()
     return [views.screen(session, person, 0)[:2] for person in session.people.values()]
 
 

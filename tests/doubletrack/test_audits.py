@@ -7,7 +7,7 @@ from doubletrack import Market, Strategy, generate
 from doubletrack.auction.rules import Rules
 from doubletrack.audit.benchmark import lyapunov
 from doubletrack.audit.conditions import findings, warnings_for, working_split
-from doubletrack.audit.consistency import Consistency, Observation
+from doubletrack.audit.consistency import Consistency, Inconsistent, Observation
 from doubletrack.audit.gsc import violation
 from doubletrack.audit.sincerity import judge
 from doubletrack.bids.bid import ListBid
@@ -114,14 +114,16 @@ def test_the_consistency_audit_agrees_with_brute_force():
         for number in range(1, 9):
             prices = (rng.randint(0, 4), rng.randint(0, 4))
             bundles = tuple(sorted(rng.sample(box((2, 1)), rng.choice([1, 1, 2]))))
-            found = audit.admit([Observation(number, "main", prices, ListBid(bundles))])
-            assert (found is None) == explainable([*admitted, (prices, bundles)])
-            if found:
+            try:
+                audit = audit.extended([Observation(number, "main", prices, ListBid(bundles))])
+            except Inconsistent as refusal:
                 flagged += 1
-                assert not explainable([(seen.prices, seen.bid.bundles) for seen in found.bids])
+                assert not explainable([*admitted, (prices, bundles)])
+                assert not explainable([(s.prices, s.bid.bundles) for s in refusal.found.bids])
                 assert explainable([*admitted, (prices, audit.explained_demand(prices))])
             else:
                 admitted.append((prices, bundles))
+                assert explainable(admitted)
     assert 500 < flagged < 2500
 
 

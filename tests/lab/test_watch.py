@@ -123,6 +123,5 @@ async def test_the_console_raises_an_alarm_for_a_bill_out_of_range(tmp_path):
         hosting(market_setup(chairs(north="spite"), chairs()), tmp_path) as hosted,
         watcher(hosted, True) as host,
     ):
-        await sees(host.app, "ALARM: a bill is below 0 or above the clock price")
-        await sees(host.app, "Period 1, group 1: ")
+        await sees(host.app, "ALARM: Period 1, group 1: ")
         assert "group 2: " not in text_of(host.app)

@@ -1,10 +1,12 @@
 import asyncio
+import contextlib
 import logging
 import shutil
 import ssl
 import subprocess
 import time
 import urllib.request
+from importlib.metadata import version
 
 import pytest
 from websockets.asyncio.client import connect
@@ -13,6 +15,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import InputError, Strategy
+from lab.results.tables import Results
 from server.live import door, link
 from tests.support.live import DUEL, client, experiment_setup, hosting, market_setup
 
@@ -147,3 +150,46 @@ async def test_chat_refuses_control_characters_and_stays_in_the_group(tmp_path):
 async def test_an_experiment_has_no_public_view_unless_it_asks_for_one(tmp_path):
     async with hosting(experiment_setup(tmp_path), tmp_path) as hosted, client(hosted) as public:
         assert await public.refusal() == "forbidden"
+
+
+async def test_a_right_code_gets_in_however_many_wrong_ones_are_waiting(tmp_path, monkeypatch):
+    for name, value in {"FREE_MISTAKES": 0, "MAX_DELAYED": 2, "DELAY_SECONDS": 1.0}.items():
+        monkeypatch.setattr(door, name, value)
+    async with (
+        hosting(market_setup(DUEL), tmp_path) as hosted,
+        contextlib.AsyncExitStack() as stack,
+    ):
+        guesses = [await stack.enter_async_context(client(hosted, code="WRONG")) for _ in range(6)]
+        async with client(hosted, "A") as a:
+            assert (await a.next("welcome", "refused"))["type"] == "welcome"
+        assert {await each.refusal() for each in guesses} == {"bad_code"}
+
+
+async def test_connecting_again_does_not_renew_the_chat_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(link, "RATE", 0)
+    async with hosting(market_setup(DUEL, chat=True), tmp_path) as hosted:
+        for _ in range(3):
+            async with client(hosted, "A") as a:
+                with contextlib.suppress(ConnectionClosed):
+                    for _ in range(30):
+                        await a.send("say", text="again")
+                await a.next("refused", code="rate_limited")
+    assert len(hosted.session.tables[1, 1].chat) == 19
+
+
+async def test_the_export_says_which_client_sent_each_bid(tmp_path):
+    setup = market_setup(DUEL, mechanism="idt")
+    async with (
+        hosting(setup, tmp_path) as hosted,
+        client(hosted, "A", user_agent_header="(server)") as a,
+    ):
+        playing = asyncio.create_task(
+            BotPlayer(Connection(hosted.url, setup.plan.codes["B"]), Strategy).play()
+        )
+        await a.bid(await a.next("ask"), [[0]], by="person")
+        await playing
+    rows = Results(tmp_path / "journal.db").tables["bids"]
+    assert {row["seat"]: (row["source"], row["client"]) for row in rows} == {
+        "A": ("person", "server)"),
+        "B": ("bot", f"doubletrack/{version('doubletrack')} bot"),
+    }

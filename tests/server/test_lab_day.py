@@ -321,14 +321,17 @@ def played_alone(folder, **keys):
     return session, session.people["P01"]
 
 
-def test_a_matching_group_that_is_all_away_is_held_and_then_gets_fresh_times(tmp_path):
+def test_a_matching_group_that_is_all_away_is_held_and_gets_no_more_time_than_it_had(tmp_path):
     session, person = played_alone(tmp_path)
     session.apply(entries.Presence(participant="P01", present=False), 1)
     assert duties.next_duty(session, person.table) is None
     assert duties.next_for_cohort(session, person.cohort) is None
     assert duties.next_duty(session, session.people["P02"].table)
     session.apply(entries.Presence(participant="P01", present=True), 1_000)
-    assert person.table.deadline == 1_120
+    assert person.table.deadline == 1_119
+    for present in (False, True):
+        session.apply(entries.Presence(participant="P01", present=present), 1_100)
+    assert person.table.deadline == 1_119
 
 
 def test_finishing_a_page_ends_idleness_and_the_idle_are_waited_for(tmp_path):

@@ -28,7 +28,7 @@ def picture(session):
             (views.screen(session, p, 0), views.state(p, None, 0), p.timeouts)
             for p in session.people.values()
         ],
-        watching.overview(session, str(session.paused), 0, host=True),
+        watching.overview(session, str(session.paused), 0, host=True, solving={}),
         [watching.auction_so_far(table, host=True) for table in session.tables.values()],
         payments(session),
     )
