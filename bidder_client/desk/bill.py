@@ -71,7 +71,7 @@ def _bound(desk: Desk, ended: Ended) -> list[Line]:
     added = sum(line["loses"] for line in ended.bill or () if "before_bounds" in line)
     if before == ended.payment and not added:
         return []
-    text = f"Bids clashed, so the guard bounded this bill. It would have been {before}"
+    text = f"Rivals' bids clashed, so the guard bounded these lines (else {before})"
     return [Line(text, f"{added:+}" if added else "")]
 
 

@@ -69,10 +69,10 @@ class Desk:
         return self.cards[self.card].markets[0] if self.cards else None
 
     @property
-    def remedy(self) -> Remedy | None:
-        """What the guard has just done that this person must know of: the gravest, if several."""
+    def remedies(self) -> list[Remedy]:
+        """What the guard has just done that this person must know of, the gravest first."""
         told = [each for each in (self.ask and self.ask.remedies) or () if each.action in _TOLD]
-        return min(told, key=lambda each: _TOLD.index(each.action), default=None)
+        return sorted(told, key=lambda each: (_TOLD.index(each.action), each.market != MAIN))
 
     def catch_up(self, seated: wire.Seated) -> None:
         """Add to the price paths any rounds that were played while this person was away."""
@@ -137,8 +137,8 @@ class Desk:
     def _reason_to_stop(
         self, old: dict[str, Prices], changed: list[str]
     ) -> tuple[Stop | None, str | None]:
-        if self.remedy:
-            return "stall", self.remedy.market
+        if self.remedies:
+            return "stall", self.remedies[0].market
         for market in self.prices:
             if self._stalled(market) and (market in changed or market not in self._warned):
                 self._warned.add(market)

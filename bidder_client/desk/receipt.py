@@ -4,6 +4,7 @@ from bidder_client.desk import bill
 from bidder_client.desk.bill import Line
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import market_name, rounds_in_words
+from doubletrack.auction.clock import MAIN
 from doubletrack.items import Bundle, dot
 from doubletrack.wire.messages import Ended
 
@@ -36,6 +37,8 @@ def _losers_sentence(desk: Desk, ended: Ended) -> str:
     why = ""
     if ended.prices is None:
         why = ", since by the sheets, others valued the items at least as much"
+    elif any(each.action == "out" and each.market == MAIN for each in ended.remedies):
+        why = ", since the guard put you out of the main market"
     elif desk.aid != "values":
         missed = desk.seat.values.surplus(ended.prices)
         why = (
@@ -44,8 +47,7 @@ def _losers_sentence(desk: Desk, ended: Ended) -> str:
             else ", since no bundle was worth more to you than its final price"
         )
     nothing = "nothing of use" if any(ended.bundle) else "nothing"
-    same = ": Without you, the others would have had no more to share" * itemised(desk, ended)
-    return f"You pay 0 and win {nothing}{why}{same}."
+    return f"You pay 0 and win {nothing}{why}."
 
 
 def _needed(desk: Desk, ended: Ended) -> Bundle:

@@ -77,9 +77,8 @@ def hint(desk: Desk, state: wire.State, refusal: str) -> str:
         return "You missed several rounds, so a bot is bidding for you. Press any key to take over."
     if state.stand_in:
         return "A bot is bidding for you until the host hands your seat back."
-    stall = _stall(desk) or remedies.alert(
-        desk, _advice(desk, desk.remedy.market if desk.remedy else None)
-    )
+    troubled = desk.remedies[0].market if desk.remedies else None
+    stall = _stall(desk) or remedies.alert(desk, _advice(desk, troubled))
     if not desk.deciding:
         rivals = [name for name in state.waiting if name != desk.seat.name]
         waiting = f"Waiting for {', '.join(rivals[:6])}. " if rivals else ""
@@ -129,7 +128,7 @@ def _reason(desk: Desk) -> str:
 def _what_to_do(desk: Desk) -> str:
     if desk.mechanism.sealed:
         return "Press Enter to fill in your sheet of values."
-    if desk.ask and (desk.ask.stalls or desk.remedy):
+    if desk.ask and (desk.ask.stalls or desk.remedies):
         return "Enter sends."
     if desk.proxy:
         return "Enter lets your proxy bid on; v changes its values."

@@ -117,7 +117,7 @@ class AuctionPage(Vertical):
         rivals.display, rivals.border_title = bool(bids), "Last round"
         self.query_one("#bill", Static).update(words.bill(desk))
         hint = self.query_one("#hint", Static)
-        lesson = self.coach(desk) if self.coach and not (desk.ask.stalls or desk.remedy) else ""
+        lesson = self.coach(desk) if self.coach and not (desk.ask.stalls or desk.remedies) else ""
         hint.update(lesson or words.hint(desk, self.state, self._refusal))
         hint.set_class(desk.deciding and not self.state.stand_in, "yours")
         hint.border_title = (

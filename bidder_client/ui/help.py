@@ -1,6 +1,7 @@
 """The player's help page. It lists only what the level of aid allows."""
 
 from bidder_client.desk.desk import Desk
+from doubletrack.audit.conditions import finding
 
 _GOAL = """\
 # How to play
@@ -26,7 +27,9 @@ _GUARD = """\
 Whatever the others bid, you pay between 0 and the clock price of what you win, and the auction \
 always ends. If your own bids send prices round in circles, or leave them stuck, you are warned. \
 If that goes on your bid is **widened**, so you may win a bundle that you named at other prices; \
-and in the end you are out of that market. Marking all of your best bundles never leads to this."""
+and in the end you are out of that market. Once the auction has run very long, contradicting \
+yourself puts you out with no warning."""
+_SAFE = " With your values, marking all of your best bundles never leads to any of this."
 _EVERYWHERE = [("d", "Light or dark"), ("Ctrl+Q", "Quit. With the same code you can come back")]
 
 
@@ -41,8 +44,9 @@ def help_text(desk: Desk | None) -> str:
     parts.append("\n".join(f"- **{key}**: {meaning}" for key, meaning in [*keys, *_EVERYWHERE]))
     if desk and desk.mechanism.rebates:
         parts.append(_REBATES)
-    if desk and desk.mechanism.guarded:
-        parts.append(_GUARD)
+    if desk and desk.mechanism.guarded and (moves := desk.mechanism.moves):
+        suited = finding("", desk.seat.values, moves.signs(desk.items)).gsc
+        parts.append(_GUARD + _SAFE * bool(suited))
     return "\n\n".join(parts)
 
 

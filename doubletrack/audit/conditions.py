@@ -24,12 +24,10 @@ class Finding:
 def findings(market: Market, signs: Move) -> list[Finding]:
     """One for each bidder, and last the seller's."""
     owners = [(name, market.values.get(name)) for name in market.bidders]
-    return [
-        _finding(owner, values, signs) for owner, values in [*owners, ("seller", market.seller)]
-    ]
+    return [finding(owner, values, signs) for owner, values in [*owners, ("seller", market.seller)]]
 
 
-def _finding(owner: str, values: Valuation | None, signs: Move) -> Finding:
+def finding(owner: str, values: Valuation | None, signs: Move) -> Finding:
     if values is None:
         return Finding(owner, None, "the seat brings its own values")
     try:

@@ -30,8 +30,8 @@ whoever caused it is warned. If they go on, their bid at those prices also holds
 that they bid on the way round, so they may win one of those. If prices get stuck, the same \
 happens, with "nothing" added to their bid. After {patience} such changes, or if their bids still \
 contradict each other once the auction has run very long, they can buy nothing more in that \
-market. A bid for an item priced above any possible value does not count. None of this happens to \
-someone who always bids all their most profitable bundles, and the auction always ends"""
+market. A bid for an item priced above any possible value does not count. The auction always ends"""
+_SAFE = ", and none of this happens to someone who always bids all their most profitable bundles"
 _BOUNDS = "Whatever anyone bids, you pay no less than 0, and no more than the final prices."
 _SEALED = """\
 ## The auction
@@ -76,7 +76,9 @@ def instructions(experiment: Experiment, treatment: Treatment) -> str:
     if chosen.moves is None:
         parts += [_SEALED, _PAY_SEALED]
     else:
-        parts.append(_CLOCK.format(movement=_movement(chosen.moves), stall=_stall(treatment)))
+        parts.append(
+            _CLOCK.format(movement=_movement(chosen.moves), stall=_stall(experiment, treatment))
+        )
         parts.append(_PAY_REBATE if chosen.rebates else _PAY_CLOCK)
         if chosen.rebates and chosen.guarded:
             parts.append(_BOUNDS)
@@ -106,9 +108,12 @@ def _movement(moves: Moves) -> str:
     return "Prices rise while items are wanted by too many."
 
 
-def _stall(treatment: Treatment) -> str:
-    if mechanism(treatment.mechanism).guarded:
-        return _GUARD.format(patience=treatment.patience)
+def _stall(experiment: Experiment, treatment: Treatment) -> str:
+    chosen, values = mechanism(treatment.mechanism), experiment.values
+    if chosen.guarded and chosen.moves:
+        # Drawn values are GSC on two tracks. One track suits only those with no complements.
+        suited = not values.table and (chosen.moves.two_tracks or values.kind == "additive")
+        return _GUARD.format(patience=treatment.patience) + _SAFE * suited
     if treatment.on_stall == "settle":
         return "the computer settles the auction on the last bids"
     cost = f" and everyone loses {treatment.penalty} points" if treatment.penalty else ""

@@ -4,14 +4,17 @@ import re
 
 import pytest
 
-from bidder_client.desk import receipt
+from bidder_client.desk import receipt, remedies, words
 from bidder_client.desk.desk import Desk
 from bidder_client.seat import take_seat
 from bidder_client.ui.app import PlayerApp
+from bidder_client.ui.help import help_text
 from doubletrack import Market, generate, load_market
+from doubletrack.auction.trouble import Remedy
+from doubletrack.wire.messages import Ask, State
 from server.session import duties, entries, views
 from server.session.state import Session
-from tests.support.live import hosting, market_setup
+from tests.support.live import experiment_setup, hosting, market_setup
 from tests.support.markets import best, written
 from tests.support.ui import joined, my_move, press_enter_to_the_end, sees, text_of
 
@@ -60,7 +63,8 @@ async def test_every_bill_adds_up_and_fits_80_by_24():
                 app.turn_to(app.result)
                 await pilot.pause()
                 assert app.result.max_scroll_y == 0, text_of(app)
-                assert "You pay" in text_of(app) and "Without you" in text_of(app)
+                assert "You pay" in text_of(app)
+                assert ("Without you" in text_of(app)) == bool(lines)
     assert bills > 100
 
 
@@ -84,7 +88,7 @@ def test_a_bound_has_a_line_of_its_own():
     assert [line[:2] for line in lines[:-1]] == [
         ("Without you, C would have had 2 a", "4"),
         ("Without you, A would not have had the a", "-4"),
-        ("Bids clashed, so the guard bounded this bill. It would have been 4", ""),
+        ("Rivals' bids clashed, so the guard bounded these lines (else 4)", ""),
         ("You pay", "0"),
     ]
 
@@ -94,7 +98,7 @@ def test_a_bound_has_a_line_of_its_own():
     [
         ("sincere", "marked", "no bundle was worth more to you than its final price"),
         ("drop-out:0", "marked", "the final prices left you a profit of 4"),
-        ("drop-out:0", "values", "win nothing: Without you"),
+        ("drop-out:0", "values", "win nothing."),
     ],
 )
 def test_a_loser_gets_one_honest_sentence(strategy, aid, why):
@@ -126,8 +130,8 @@ async def test_a_person_is_warned_and_mends_their_bid_with_one_key(tmp_path):
         joined(hosted, "A") as pilot,
     ):
         await leave_out_ties(pilot, "Warning!")
-        for words in ("circles", "All your ties are marked now", "will be widened"):
-            await sees(pilot.app, words)
+        for part in ("circles", "All your ties are marked now", "will be widened"):
+            await sees(pilot.app, part)
         await press_enter_to_the_end(pilot)
         await sees(pilot.app, "You win a.")
         assert "The guard" not in text_of(pilot.app)
@@ -142,7 +146,31 @@ async def test_a_person_who_goes_on_is_shown_the_wider_bid_and_told_afterwards(t
         joined(hosted, "A") as pilot,
     ):
         await leave_out_ties(pilot, "has widened")
-        await sees(pilot.app, "here it also holds nothing | 2 a")
+        await sees(pilot.app, "you may also get nothing, or 2 a")
         await leave_out_ties(pilot, "never")
         await sees(pilot.app, "The guard widened your bid (main market, round")
         await sees(pilot.app, "and put you out")
+        await sees(pilot.app, "win nothing, since the guard put you out of the main market.")
+
+
+def test_every_remedy_of_a_round_is_told_and_the_main_market_is_never_left_out():
+    (seated, ended), *_ = screens(CHAIRS, mechanism="spdt+guard")
+    desk, side = Desk(seated, take_seat(seated, None)), "without east"
+
+    def remedy(market, action):
+        return Remedy(round=1, market=market, bidder="north", cause="cycle", action=action)
+
+    question = {"prices": seated.start_prices, "markets": ["main", side]}
+    both = [remedy(side, "warned"), remedy("main", "out")]
+    desk.receive(Ask(period=1, round=2, wanted="bids", questions=[question], remedies=both))
+    assert "out of that market. Also warned (without east)." in words.hint(desk, State(), "")
+    ended = ended.model_copy(update={"remedies": [remedy(side, "out"), remedy("main", "out")]})
+    assert remedies.afterwards(ended).endswith("out (main market, round 1, and in 1 more).")
+
+
+@pytest.mark.parametrize(("mechanism", "safe"), [("spdt+guard", True), ("ascend+guard", False)])
+def test_safety_is_promised_only_to_those_whose_values_suit_the_clock(tmp_path, mechanism, safe):
+    (seated, _), *_ = screens(CHAIRS, mechanism=mechanism)
+    assert ("never leads" in help_text(Desk(seated, take_seat(seated, None)))) == safe
+    setup = experiment_setup(tmp_path, treatments=[{"name": "t", "mechanism": mechanism}])
+    assert ("none of this happens" in setup.plan.treatments[0].instructions) == safe

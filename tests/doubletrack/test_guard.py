@@ -220,6 +220,12 @@ def test_a_market_with_no_equilibrium_clears_in_long_steps(name):
     assert min(outcome.payoffs.values()) >= 0
 
 
+def test_on_one_track_a_sincere_bidder_with_complements_is_not_safe():
+    outcome = run(generate(19, max_value=20), "ascend+guard")
+    assert outcome.payoffs["B"] == -1
+    assert ("B", "widened") in {(each.bidder, each.action) for each in outcome.remedies}
+
+
 def test_a_seller_outside_gsc_can_be_put_out_too():
     data = written("a:2", A=best(1, a=5)) | {"seller": listing({"a+a": 6})}
     outcome = run(Market(data), "idt+guard")
