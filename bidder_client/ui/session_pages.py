@@ -131,26 +131,35 @@ class QuestionnairePage(Vertical):
         yield Questions()
 
     def show(self, questionnaire: wire.Questionnaire) -> None:
-        self._questions = questionnaire.questions
-        self._next()
+        asking, self._questions = self._question, questionnaire.questions
+        self._replies = questionnaire.replies | self._replies
+        for key in self._replies.keys() - questionnaire.replies.keys():
+            self._send(requests.Reply(key=key, text=self._replies[key]))
+        # After a lost connection, what is half typed stays.
+        if asking is None or asking != self._question:
+            self._next()
+
+    @property
+    def _question(self) -> wire.Choice | None:
+        return next((each for each in self._questions if each.key not in self._replies), None)
 
     def _next(self) -> None:
         number, count = len(self._replies), len(self._questions)
-        if number < count:
-            question = self._questions[number]
+        if question := self._question:
             how = "Choose with ↑ ↓" if question.choices else "Type your answer"
             self.query_one(Questions).put(number, count, question, f"{how}, then press Enter.")
         else:
             self._send(requests.Replies(replies=self._replies))
 
     def _reply(self, text: str) -> None:
-        if len(self._replies) < len(self._questions):
-            self._replies[self._questions[len(self._replies)].key] = text
+        if question := self._question:
+            self._replies[question.key] = text
+            self._send(requests.Reply(key=question.key, text=text))
             self._next()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        if len(self._replies) < len(self._questions):
-            self._reply(self._questions[len(self._replies)].choices[event.option_index])
+        if question := self._question:
+            self._reply(question.choices[event.option_index])
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         if text := "".join(char for char in event.value if char.isprintable()).strip():

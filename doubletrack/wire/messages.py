@@ -190,6 +190,8 @@ class Ended(Part):
 class Questionnaire(Part):
     type: Literal["questionnaire"] = "questionnaire"
     questions: tuple[Choice, ...]
+    replies: dict[Line, Line] = Field(default_factory=dict)
+    """Those that you have given so far."""
 
 
 class Finished(Part):

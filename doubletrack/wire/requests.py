@@ -48,7 +48,17 @@ class QuizAnswer(Model):
     choice: Int
 
 
+class Reply(Model):
+    """One reply, so that it is kept whatever happens next."""
+
+    type: Literal["reply"] = "reply"
+    key: Line
+    text: Line
+
+
 class Replies(Model):
+    """Ends the questionnaire."""
+
     type: Literal["replies"] = "replies"
     replies: Annotated[dict[Line, Line], Field(max_length=200)]
 
@@ -77,7 +87,7 @@ class Control(Model):
     text: Line = ""
 
 
-Request = Hello | PlaceBid | Ready | QuizAnswer | Replies | Say | Follow | Control
+Request = Hello | PlaceBid | Ready | QuizAnswer | Reply | Replies | Say | Follow | Control
 
 
 @cache

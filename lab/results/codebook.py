@@ -116,7 +116,7 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
         "One row for each participant who came. It is final once the session has finished",
         {
             "participant": "Participant",
-            "status": "played; surplus (not seated); or left (before the start)",
+            "status": "played; surplus (not seated, or called off); or left (before the start)",
             "periods": "The periods that count, separated by spaces",
             "points": "Endowment plus the payoffs in those periods",
             "currency": "Currency",
@@ -138,7 +138,7 @@ CODEBOOK: dict[str, tuple[str, dict[str, str]]] = {
     ),
     "questionnaire": (
         "One row for each participant and closing question",
-        {"participant": "Participant", "key": "The question's key", "reply": "Empty if skipped"},
+        {"participant": "Participant", "key": "The question's key", "reply": "Empty if not given"},
     ),
     "chat": (
         "One row for each chat message",

@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import UTC, datetime
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ class Results:
         self._began: dict[tuple[int, int], float] = {}
         self._endings: dict[tuple[int, int], tuple[Row, list[Row]]] = {}
         self._attempts = Counter[tuple[str, int, int]]()
+        self._repliers: dict[str, None] = {}
         session = None
         for session, record, change in replay(journal):
             self._note(session, record, change)
@@ -38,6 +40,9 @@ class Results:
         self.incomplete = lacks_log(journal)
         """The session went further than this copy of its journal does."""
         self._add_endings(session)
+        for name, question in product(self._repliers, self.plan.questionnaire):
+            reply = session.people[name].replies.get(question.key, "")
+            self._add("questionnaire", participant=name, key=question.key, reply=reply)
         if not self.incomplete:
             self._add_payments(session)
         for name in ("bids", "prices", "values", "bills", "remedies"):
@@ -65,15 +70,8 @@ class Results:
                 self._add_round(change.tables[0], entry)
             case entries.QuizAnswered():
                 self._add_attempt(session, entry, when)
-            case entries.Replied():
-                for question in session.plan.questionnaire:
-                    reply = entry.replies.get(question.key, "")
-                    self._add(
-                        "questionnaire",
-                        participant=entry.participant,
-                        key=question.key,
-                        reply=reply,
-                    )
+            case entries.Drafted() | entries.Replied():
+                self._repliers[entry.participant] = None
             case entries.Chatted():
                 person = session.people[entry.participant]
                 assert person.table

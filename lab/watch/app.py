@@ -51,7 +51,7 @@ Tab moves between groups and people. With a person highlighted, `e`, `m` and `b`
 - **m**: send a message to everyone, or to the person
 - **b**: hand the person's seat to a bot, or back
 - **v**: void a period. It no longer counts towards pay
-- **x**: end the session early. A second time closes the questionnaire
+- **x**: end the session early, or call it off. A second time closes the questionnaire
 """
 
 

@@ -78,7 +78,7 @@ class Console(Vertical):
         if action == "look":
             return stage in ("running", "finished")
         wanted = {"start": ["waiting"], "message": ["waiting", "running", "finished"]}
-        wanted["void"] = ["running", "finished"]
+        wanted |= {"void": ["running", "finished"], "end": ["waiting", "running"]}
         return self.host and stage in wanted.get(action, ["running"])
 
     @property
@@ -154,7 +154,10 @@ class Console(Vertical):
         self.app.push_screen(Prompt(this + other), typed)
 
     def action_end(self) -> None:
-        self._confirm("End the session now? Unfinished auctions are void.", "end")
+        if self.overview and self.overview.stage == "waiting":
+            self._confirm("Call the session off? Those who are here get the show-up fee.", "end")
+        else:
+            self._confirm("End the session now? Unfinished auctions are void.", "end")
 
 
 def _fill(table: DataTable[Text], headings: list[str], rows: Sequence[Sequence[object]]) -> None:
@@ -178,6 +181,8 @@ def _progress(group: wire.GroupRow) -> str:
 
 
 def _doing(person: wire.PersonRow) -> str:
+    if person.stand_in == "absent" and person.present:
+        return f"bot: {person.doing}"
     if person.stand_in:
         return _STAND_INS[person.stand_in]
     return f"SLOW {person.slow:.0f} s" if person.slow else person.doing

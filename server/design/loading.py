@@ -65,10 +65,8 @@ def _completed(experiment: Experiment, treatment: Treatment, path: Path) -> Trea
 
 
 def _dry_run(design: Design) -> None:
-    """Draw a full room's schedule, which finds what the keys alone do not show."""
     experiment = design.experiment
-    schedule = design.schedule([str(n) for n in range(experiment.participants)], 0)
-    for cohort in schedule.cohorts:
+    for cohort in design.full_schedule().cohorts:
         for period in cohort.periods:
             treatment = experiment.treatments[period.treatment]
             with located(f"treatment {treatment.name!r}"):

@@ -1,5 +1,7 @@
 """What a journal records up front, so that replaying it needs no file and no random draw."""
 
+from typing import Any
+
 from doubletrack.markets.spec import MarketSpec
 from doubletrack.schema import Model
 from server.design.spec import Money, SurveyQuestion, Timing, Treatment
@@ -33,6 +35,19 @@ class Schedule(Model):
     """Each participant's paid periods, shuffled. The first that counts is the one drawn."""
 
 
+class ListedMarket(Model):
+    period: int
+    group: int | None
+    market: MarketSpec
+
+
+class Recipe(Model):
+    """An experiment's file and its table of values, from which the schedule is drawn."""
+
+    experiment: dict[str, Any]
+    table: tuple[ListedMarket, ...] = ()
+
+
 class Plan(Model):
     name: str
     fingerprint: str
@@ -48,6 +63,8 @@ class Plan(Model):
     money: Money | None = None
     """None for a plain market, which has no waiting room, instructions or payment."""
     questionnaire: tuple[SurveyQuestion, ...] = ()
+    recipe: Recipe | None = None
+    """None for a plain market, and in a version-1 journal."""
 
     @property
     def is_experiment(self) -> bool:

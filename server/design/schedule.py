@@ -4,15 +4,20 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from random import Random
+from statistics import fmean
 
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.errors import InputError, located
+from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import MarketSpec
 from doubletrack.strategy import seat_seed
+from server.design import leaks
 from server.design.matching import groupings
-from server.design.plan import CohortPlan, GroupPlan, PeriodPlan, Schedule
+from server.design.plan import CohortPlan, GroupPlan, ListedMarket, PeriodPlan, Recipe, Schedule
 from server.design.spec import Experiment
+
+_SEATS_TO_SAMPLE = 200
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,23 @@ class Design:
     """The instructions and quizzes that the experimenter wrote, apart from our defaults."""
     earlier: "Design | None" = None
     """A built-in design as it was first released."""
+
+    @classmethod
+    def of(cls, recipe: Recipe) -> "Design":
+        table = {(row.period, row.group): Market(row.market) for row in recipe.table}
+        return cls(validate(Experiment, recipe.experiment), table or None)
+
+    def recipe(self) -> Recipe:
+        listed = (self.table or {}).items()
+        return Recipe(
+            experiment=self.experiment.model_dump(mode="json", by_alias=True, exclude_unset=True),
+            table=tuple(ListedMarket(period=p, group=g, market=m.spec) for (p, g), m in listed),
+        )
+
+    def full_schedule(self, seed: int = 0) -> Schedule:
+        """For a full room, to find what the keys alone do not show."""
+        people = [str(n) for n in range(self.experiment.participants)]
+        return self.schedule(people, seed)
 
     def warnings(self) -> list[str]:
         """What is allowed, but may not be meant."""
@@ -44,6 +66,19 @@ class Design:
         if experiment.seed is not None and abs(experiment.seed) < 10**12 and not self.table:
             found.append(
                 "a participant who guesses the seed can work out all values; use 13 digits or more"
+            )
+        # Who meets whom is a matter of chance, so a small design is drawn several times.
+        draws = 1 + _SEATS_TO_SAMPLE // (experiment.participants * experiment.periods)
+        schedules = list(map(self.full_schedule, range(draws)))
+        if share := fmean(leaks.share_that_know_a_rival(experiment, each) for each in schedules):
+            found.append(
+                f"in about {share:.0%} of later seats, a rival holds values that the participant "
+                "has held or watched before; give each auction its own, as with "
+                "same_across_treatments = false"
+            )
+        if experiment.projector and leaks.repeats_values(schedules[0]):
+            found.append(
+                "the projector shows no auction while its values are yet to be played again"
             )
         return found
 

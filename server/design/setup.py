@@ -3,9 +3,10 @@
 import hashlib
 import secrets
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from doubletrack.errors import InputError
+from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from server.design.loading import check_playable
 from server.design.plan import CohortPlan, GroupPlan, PeriodPlan, Plan, Schedule
@@ -25,6 +26,12 @@ class Setup:
     """From the participants who are seated, and the session's seed."""
     earlier: "Setup | None" = None
     """What the same built-in name used to mean, for resuming a journal of that time."""
+
+    def adjusted(self, **times: float | None) -> "Setup":
+        """With other values for the `ADJUSTABLE` keys. None leaves one as it is."""
+        given = {key: value for key, value in times.items() if value is not None}
+        timing = validate(Timing, self.plan.timing.model_dump() | given)
+        return replace(self, plan=self.plan.model_copy(update={"timing": timing}))
 
 
 def new_code(blocks: int = 2) -> str:
@@ -97,5 +104,6 @@ def for_experiment(design: Design) -> Setup:
         projector=experiment.projector,
         money=experiment.money,
         questionnaire=experiment.questionnaire,
+        recipe=design.recipe(),
     )
     return Setup(plan, design.schedule, for_experiment(design.earlier) if design.earlier else None)

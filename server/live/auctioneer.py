@@ -13,6 +13,7 @@ from doubletrack.strategy import Bot, Strategy
 from doubletrack.wire.requests import Control
 from server.design.setup import Setup
 from server.journal import Writer
+from server.live import event_log
 from server.live.audience import Audience
 from server.live.recorder import Recorder
 from server.live.slow_work import SlowWork
@@ -63,8 +64,9 @@ class Auctioneer:
 
     def enter(self, entry: entries.Entry) -> None:
         """Raises `Refused` if the entry is not allowed; it is then neither applied nor recorded."""
-        now = self.clock.now()
+        now, alarms = self.clock.now(), len(self.session.alarms)
         change = self.session.apply(entry, now)
+        event_log.note(entry, change, self.session.alarms[alarms:])
         self.recorder.record(entry, now, self._is_milestone(entry, change))
         self.audience.announce(entry, change, now)
         self._look_ahead(change)
@@ -73,14 +75,13 @@ class Auctioneer:
         """All that happens between auctions, and all that changes anyone's pay."""
         if isinstance(entry, entries.BidPlaced | entries.RoundClosed):
             return bool(change.ended)
-        if isinstance(entry, entries.HostActed | entries.Replied) or change.ended:
+        if isinstance(entry, entries.HostActed | entries.Drafted | entries.Replied) or change.ended:
             return True
         return all(table.result for table in self.session.tables.values())
 
     def start(self) -> None:
         session = self.session
-        if session.schedule is not None:
-            raise Refused("not_now", "the session has already started")
+        session.check_not_started()
         schedule = self._setup.schedule(session.to_seat(), session.plan.seed)
         self.enter(entries.Started(schedule=schedule))
 
@@ -128,6 +129,7 @@ class Auctioneer:
 
     def stop(self) -> None:
         self._stopped = True
+        event_log.note_stop()
         for _, timer in self._timers.values():
             timer.cancel()
         for task in self._working.values():
@@ -156,7 +158,7 @@ class Auctioneer:
             self._plan(table, None)
         for cohort in change.cohorts:
             self._plan(cohort, duties.next_for_cohort(self.session, cohort) if running else None)
-        if (change.cohorts or change.redraw) and self.session.finished:
+        if (change.cohorts or change.redraw or self.session.cancelled) and self.session.finished:
             self.finished.set()
 
     def _plan(self, unit: Table | Cohort, duty: tuple[Any, ...] | None) -> None:

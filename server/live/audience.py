@@ -94,7 +94,8 @@ class Audience:
             case entries.HostActed():
                 self._host_acted(entry, now)
         for person in change.redraw:
-            self.redraw(person, now)
+            if person.missed is None:
+                self.redraw(person, now)
         if change.ended:
             # The last auction to end starts the time for reading results.
             reading = [cohort for cohort in set(change.cohorts) if cohort.deadline]
@@ -106,7 +107,7 @@ class Audience:
     def _next_round(self, table: Table, now: float) -> None:
         if not table.result:
             for seat, name in table.people.items():
-                if link := self.seats.get(name):
+                if (link := self.seats.get(name)) and self._session.people[name].missed is None:
                     self.tell(link, views.ask(table, seat, now, link.last_bids))
         for link, watcher in self.watchers.items():
             if watcher.table is table:
@@ -123,7 +124,7 @@ class Audience:
         if control.action == "message":
             for person in addressed:
                 self.tell(self.seats.get(person.name), wire.Notice(text=control.text))
-        elif control.action == "hand-back":
+        elif control.action in ("hand-back", "hand-to-bot"):
             self.redraw(self._session.people[control.participant or ""], now)
         else:
             self._tell_state(self._session.people.values(), now)
@@ -161,7 +162,9 @@ class Audience:
         if overview != watcher.overview:
             watcher.overview = overview
             self.tell(link, overview)
-        visible = [table for table in tables if watching.may_watch(table, watcher.host)]
+        visible = [
+            table for table in tables if watching.may_watch(self._session, table, watcher.host)
+        ]
         table = next((each for each in visible if watcher.group in (None, each.group)), None)
         if table and table is not watcher.table:
             watcher.table, watcher.group = table, table.group

@@ -165,6 +165,8 @@ class Reception:
                 hint = "" if correct else person.cohort.treatment.quiz[request.question].hint
                 marked = wire.Marked(question=request.question, correct=correct, hint=hint)
                 self._audience.tell(link, marked)
+            case requests.Reply():
+                enter(entries.Drafted(participant=name, key=request.key, text=request.text))
             case requests.Replies():
                 enter(entries.Replied(participant=name, replies=request.replies))
             case requests.Say():

@@ -25,7 +25,11 @@ class Participant:
     seat: str = ""
     ready: bool = False
     passed: set[int] = field(default_factory=set)
-    replies: dict[str, str] | None = None
+    missed: int | None = None
+    """The step of instructions that went by while they were away. A bot bids until they read it."""
+    replies: dict[str, str] = field(default_factory=dict)
+    replied: bool = False
+    """Their questionnaire is closed."""
     payoffs: dict[int, int] = field(default_factory=dict)
     """By period, for those that count towards pay."""
 
@@ -33,6 +37,12 @@ class Participant:
     def excused(self) -> bool:
         """Whether pages turn without them. Someone who is only idle still gets time to read."""
         return self.stand_in in ("absent", "host")
+
+    def catch_up(self) -> None:
+        """They no longer have instructions to read before they may bid."""
+        if self.missed is not None and self.present and self.stand_in == "absent":
+            self.stand_in = None
+        self.missed = None
 
     def stir(self) -> None:
         """They have just done something, so they are not idle."""
@@ -85,7 +95,8 @@ class Cohort:
     @property
     def cut_off(self) -> bool:
         """With everyone away, the network is the likely cause. Bots must not play on for pay."""
-        if not self._plan.is_experiment or any(each.present for each in self.members):
+        playing = any(each.present and each.missed is None for each in self.members)
+        if playing or not self._plan.is_experiment:
             return False
         return any(each.stand_in != "host" for each in self.members)
 
@@ -95,6 +106,9 @@ class Cohort:
         return [each for each in self.members if not each.ready and not each.excused]
 
     def advance(self, now: float) -> None:
+        for member in self.members if self.page.kind == "briefing" else ():
+            if not member.ready and not member.present and member.stand_in != "host":
+                member.missed, member.stand_in = self.step, "absent"
         self._turn_to(self.step + 1, now)
 
     def skip_to_closing(self, now: float) -> None:
@@ -136,6 +150,9 @@ class Cohort:
             self.tables = [Table(period, group, self._plan, now) for group in period.groups]
         seats = {name: (t, seat) for t in self.tables for seat, name in t.people.items()}
         for member in self.members:
-            member.ready, member.passed = False, set()
+            member.ready = False
+            if kind != "auction":
+                member.catch_up()
+                member.passed = set()
             member.table, member.seat = seats.get(member.name, (None, ""))
         self.allow_full_time(now)

@@ -26,12 +26,25 @@ class Created(Model):
     plan: Plan
 
 
+class Reach(Model):
+    """How the room reaches the server, as the options of `serve` that say so."""
+
+    host: str = "127.0.0.1"
+    web_port: int | None = None
+    web_limit: int = 64
+    public_url: str | None = None
+    tls_cert: str | None = None
+    tls_key: str | None = None
+    origin: tuple[str, ...] = ()
+
+
 class Opened(Model):
     """A server has started on this journal. Nobody is connected to it yet."""
 
     type: Literal["opened"] = "opened"
     port: int
     pace: float
+    reach: Reach | None = None
 
 
 class Presence(Model):
@@ -108,6 +121,15 @@ class QuizAnswered(Model):
     choice: int
 
 
+class Drafted(Model):
+    """One reply, kept in case the questionnaire is never sent."""
+
+    type: Literal["drafted"] = "drafted"
+    participant: str
+    key: str
+    text: str
+
+
 class Replied(Model):
     type: Literal["replied"] = "replied"
     participant: str
@@ -137,6 +159,7 @@ Entry = (
     | PageDone
     | Advanced
     | QuizAnswered
+    | Drafted
     | Replied
     | Chatted
     | HostActed

@@ -62,7 +62,7 @@ def _hand_over(session: "Session", control: Control, now: float) -> Change:
     if person.cohort.cut_off:
         person.cohort.release(now)
     person.stand_in = "host" if control.action == "hand-to-bot" else None
-    person.timeouts, person.absent_since = 0, now
+    person.timeouts, person.absent_since, person.missed = 0, now, None
     return Change.around(person)
 
 
@@ -89,14 +89,20 @@ def _void(session: "Session", tables: list[Table], control: Control, now: float)
 
 
 def _end(session: "Session", now: float) -> Change:
-    if session.schedule is None or session.finished:
-        raise Refused("not_now", "the session is not running")
+    if session.finished:
+        raise Refused("not_now", "the session is over")
+    if session.schedule is None:
+        session.cancelled, session.paused = True, False
+        here = [person for person in session.people.values() if person.present]
+        for person in here:
+            person.surplus = True
+        return Change(redraw=here)
     going = [cohort for cohort in session.cohorts if cohort.page.kind != "closing"]
     if not going:
         # Ending a second time closes the questionnaire.
         late = [person for person in session.people.values() if session.owes_replies(person)]
         for person in late:
-            person.replies = {}
+            person.replied = True
         return Change(redraw=late)
     running = [table for table in session.tables.values() if not table.result]
     session.stop_tables(running, "the host ended the session", now)

@@ -1,9 +1,12 @@
 """The whole session. `apply` is the only way to change it, live or on replay."""
 
+from collections import defaultdict
+
 from doubletrack.errors import Refused
 from doubletrack.wire.messages import Said
+from server.design.leaks import sheets
 from server.design.plan import Plan, Schedule
-from server.session import entries, host_actions
+from server.session import entries, host_actions, pages
 from server.session.change import Change
 from server.session.cohort import Cohort, Participant
 from server.session.table import Table
@@ -28,11 +31,15 @@ class Session:
         self.voided: set[int] = set()
         """Periods that the host has voided for everyone."""
         self.alarms: list[str] = []
+        self.cancelled = False
+        """Ended by the host before it started."""
+        self._unplayed: dict[str, set[tuple[int, int]]] = defaultdict(set)
+        """With a projector: for each sheet of values, the unfinished auctions that use it."""
 
     @property
     def finished(self) -> bool:
         """Every period is over, and everyone who is still here has had their last page."""
-        return (
+        return self.cancelled or (
             self.schedule is not None
             and all(cohort.page.kind == "closing" for cohort in self.cohorts)
             and not any(self.owes_replies(p) and not p.excused for p in self.people.values())
@@ -40,7 +47,16 @@ class Session:
 
     def owes_replies(self, person: Participant) -> bool:
         closing = person.cohort is not None and person.cohort.page.kind == "closing"
-        return closing and bool(self.plan.questionnaire) and person.replies is None
+        return closing and bool(self.plan.questionnaire) and not person.replied
+
+    def played_elsewhere(self, table: Table) -> bool:
+        """Whether some of its values are also in another auction, which has yet to end."""
+        own = {(table.period, table.group)}
+        return any(self._unplayed[sheet] - own for sheet in table.sheets if self._unplayed)
+
+    def check_not_started(self) -> None:
+        if self.schedule is not None or self.cancelled:
+            raise Refused("not_now", f"the session has {'ended' if self.finished else 'started'}")
 
     def to_seat(self) -> list[str]:
         """Who would play if the session started now: the first to come who are still here."""
@@ -73,7 +89,7 @@ class Session:
                 person.stand_in, person.timeouts = entry.reason, 0
                 return Change.around(person)
             case entries.PageDone():
-                return self._page_done(self.people[entry.participant], entry.step)
+                return pages.finish(self.people[entry.participant], entry.step, now)
             case entries.Advanced():
                 cohort = self.cohorts[entry.cohort - 1]
                 if entry.step != cohort.step or not cohort.reading:
@@ -81,9 +97,11 @@ class Session:
                 cohort.advance(now)
                 return self.pages_turned([cohort], now)
             case entries.QuizAnswered():
-                return self._quiz(self.people[entry.participant], entry)
+                return pages.answer_quiz(self.people[entry.participant], entry)
+            case entries.Drafted():
+                return pages.reply(self, self.people[entry.participant], {entry.key: entry.text})
             case entries.Replied():
-                return self._replied(self.people[entry.participant], entry.replies)
+                return pages.reply(self, self.people[entry.participant], entry.replies, last=True)
             case entries.Chatted():
                 return self._chat(self.people[entry.participant], entry.text)
             case entries.HostActed():
@@ -109,6 +127,8 @@ class Session:
         for table in tables:
             payoffs = table.outcome().payoffs
             self.alarms += table.alarms()
+            for sheet in table.sheets if self._unplayed else ():
+                self._unplayed[sheet].discard((table.period, table.group))
             self.finished_groups[table.period, table.group] = list(table.people.values())
             for seat, name in table.people.items():
                 person, payoff = self.people[name], payoffs[seat]
@@ -151,18 +171,21 @@ class Session:
             if person.arrival is None:
                 self._arrivals += 1
                 person.arrival = self._arrivals
-            person.surplus = self.schedule is not None and person.cohort is None
-            if person.stand_in == "absent":
+            person.surplus = self.cancelled or (self.schedule is not None and cohort is None)
+            if person.stand_in == "absent" and person.missed is None:
                 person.stand_in = None
         return Change.around(person)
 
     def _start(self, schedule: Schedule, now: float) -> Change:
-        if self.schedule is not None:
-            raise Refused("not_now", "the session has already started")
+        self.check_not_started()
         if not schedule.cohorts:
             raise Refused("not_now", "nobody is in the waiting room")
         self.schedule = schedule
         for number, own in enumerate(schedule.cohorts, 1):
+            for period in own.periods if self.plan.projector and self.plan.is_experiment else ():
+                for group in period.groups:
+                    for sheet in sheets(group).values():
+                        self._unplayed[sheet].add((period.number, group.number))
             members = [self.people[name] for name in own.members]
             self.cohorts.append(Cohort(number, own, self.plan, members, now))
         change = self.pages_turned(self.cohorts, now)
@@ -171,47 +194,6 @@ class Session:
                 person.surplus = True
                 change.redraw.append(person)
         return change
-
-    def _on_page(self, person: Participant, step: int) -> Cohort:
-        if person.cohort is None or person.cohort.step != step or person.ready:
-            raise Refused("stale", "you are no longer on that page")
-        return person.cohort
-
-    def _page_done(self, person: Participant, step: int) -> Change:
-        cohort = self._on_page(person, step)
-        if cohort.page.kind == "briefing":
-            if len(person.passed) < len(cohort.treatment.quiz or ()):
-                raise Refused("not_now", "answer the questions first")
-        elif not (person.table and person.table.result):
-            raise Refused("not_now", "there is no page to finish")
-        person.ready = True
-        person.stir()
-        return Change([], [cohort], [person])
-
-    def _quiz(self, person: Participant, entry: entries.QuizAnswered) -> Change:
-        cohort = self._on_page(person, entry.step)
-        quiz = (cohort.page.kind == "briefing" and cohort.treatment.quiz) or ()
-        if not 0 <= entry.question < len(quiz):
-            raise Refused("malformed", "there is no such question")
-        question = quiz[entry.question]
-        if not 0 <= entry.choice < len(question.choices):
-            raise Refused("malformed", "there is no such choice")
-        if entry.question in person.passed:
-            raise Refused("repeated", "you have already answered that question correctly")
-        person.stir()
-        if question.choices[entry.choice] == question.answer:
-            person.passed.add(entry.question)
-        return Change()
-
-    def _replied(self, person: Participant, replies: dict[str, str]) -> Change:
-        if not self.owes_replies(person):
-            raise Refused("stale", "the questionnaire is not open")
-        choices = {question.key: question.choices for question in self.plan.questionnaire}
-        for key, reply in replies.items():
-            if key not in choices or (reply and choices[key] and reply not in choices[key]):
-                raise Refused("malformed", f"the reply to {key!r:.70} fits no question")
-        person.replies = replies
-        return Change(redraw=[person])
 
     def _chat(self, person: Participant, text: str) -> Change:
         table = person.table

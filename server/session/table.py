@@ -18,6 +18,7 @@ from doubletrack.errors import OutOfTime, Refused
 from doubletrack.items import Prices, dot
 from doubletrack.markets.market import Market
 from doubletrack.wire.messages import Said, Source
+from server.design.leaks import sheets
 from server.design.plan import GroupPlan, PeriodPlan, Plan
 from server.session.entries import BidPlaced, RoundClosed
 
@@ -67,6 +68,7 @@ class Table:
         self.treatment = treatment = plan.treatments[period.treatment]
         self.people = group.people
         self.market = Market(group.market)
+        self.sheets = list(sheets(group).values()) if plan.projector and plan.is_experiment else []
         self.auction = Auction(terms(self.market, treatment.rules(group.seed)))
         self.history: list[Played] = []
         self.chat: list[Said] = []

@@ -22,7 +22,7 @@ def screen(session: Session, person: Participant, now: float) -> list[wire.Messa
     cohort, table = person.cohort, person.table
     if cohort is None:
         return [_outside(session, person)]
-    if cohort.page.kind == "briefing":
+    if cohort.page.kind == "briefing" or person.missed is not None:
         return [_briefing(cohort, person)]
     if table is None:
         return [_closing(session, person)]
@@ -38,7 +38,8 @@ def screen(session: Session, person: Participant, now: float) -> list[wire.Messa
 def state(person: Participant, paused: str | None, now: float) -> wire.State:
     table, cohort = person.table, person.cohort
     if table and not table.result:
-        waiting, deadline = tuple(table.waiting), table.deadline
+        # Whoever is never waited for is the one whom the last market is without.
+        waiting, deadline = tuple(table.waiting if table.treatment.labelled else ()), table.deadline
     else:
         waiting, deadline = (), cohort.deadline if cohort else None
     return wire.State(
@@ -118,13 +119,28 @@ def _seated(session: Session, table: Table, seat: str) -> wire.Seated:
         mechanism=treatment.mechanism,
         max_price=market.max_price,
         start_prices=terms.start,
-        seed=seat_seed(terms.rules.seed, seat),
+        seed=_seed(session, table, seat),
         aid=treatment.aid,
         labelled=treatment.labelled,
         chat=treatment.chat,
         penalty=treatment.penalty,
         history=history,
     )
+
+
+def _seed(session: Session, table: Table, seat: str) -> int:
+    """An experiment's seed is secret, so a seat's is made only from what that seat knows."""
+    if not session.plan.is_experiment:
+        return seat_seed(table.auction.terms.rules.seed, seat)
+    return seat_seed(f"{table.period}/{table.people[seat]}/{table.market.values[seat]!r}", seat)
+
+
+def _reason(table: Table) -> str | None:
+    """A stall's reason begins by naming its market, and goes on to give that market's prices."""
+    assert table.result
+    if table.result.reason and not table.treatment.labelled and not table.stopped:
+        return "one of the markets stalled"
+    return table.result.reason
 
 
 def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.Ended:
@@ -139,7 +155,7 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
         period=table.period,
         step=cohort.step,
         status=result.status,
-        reason=result.reason,
+        reason=_reason(table),
         rounds=result.rounds,
         prices=result.prices,
         bundle=result.bundles[seat],
@@ -161,13 +177,13 @@ def _ended(session: Session, cohort: Cohort, table: Table, seat: str) -> wire.En
 def _briefing(cohort: Cohort, person: Participant) -> wire.Briefing:
     treatment = cohort.treatment
     return wire.Briefing(
-        step=cohort.step,
+        step=cohort.step if person.missed is None else person.missed,
         instructions=treatment.instructions or "",
         quiz=tuple(
             wire.Choice(question=q.question, choices=q.choices) for q in treatment.quiz or ()
         ),
         passed=tuple(sorted(person.passed)),
-        ready=person.ready,
+        ready=person.ready and person.missed is None,
     )
 
 
@@ -175,8 +191,9 @@ def _outside(session: Session, person: Participant) -> wire.Message:
     money = session.plan.money
     if person.surplus and money:
         fee = f"{money.currency}{amount(money.show_up_fee)}"
+        why = "has been called off" if session.cancelled else "is full or had already begun"
         return wire.Finished(
-            text=f"The session is full or had already begun, so you will not be playing today.\n\n"
+            text=f"The session {why}, so you will not be playing today.\n\n"
             f"You are paid the show-up fee: {fee}. Your number is {person.name}."
         )
     return wire.Lobby(
@@ -189,7 +206,7 @@ def _outside(session: Session, person: Participant) -> wire.Message:
 def _closing(session: Session, person: Participant) -> wire.Message:
     if session.owes_replies(person):
         questions = (wire.Choice(**each.model_dump()) for each in session.plan.questionnaire)
-        return wire.Questionnaire(questions=tuple(questions))
+        return wire.Questionnaire(questions=tuple(questions), replies=person.replies)
     money, paid = session.plan.money, payment(session, person)
     assert money
     lines = [

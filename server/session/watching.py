@@ -17,9 +17,9 @@ _COUNTS_SENT = 2_000_000
 _ALARMS_SHOWN = 50
 
 
-def may_watch(table: Table, host: bool) -> bool:
+def may_watch(session: Session, table: Table, host: bool) -> bool:
     """A participant could open the public view, so it shows nothing that they may not see."""
-    return host or table.treatment.labelled
+    return host or (table.treatment.labelled and not session.played_elsewhere(table))
 
 
 def auction_so_far(table: Table, host: bool, whole: bool = False) -> list[wire.Message]:
@@ -89,7 +89,7 @@ def overview(
             treatment=table.treatment.name if host else "",
             round=table.position.round,
             status=_status(session, table),
-            waiting=tuple(table.people.get(seat, seat) if host else seat for seat in table.waiting),
+            waiting=_waiting(table, host),
             seconds=None if table.result else time_left(table.deadline, now),
             solving=solving.get(table),
         )
@@ -104,6 +104,12 @@ def overview(
         groups=tuple(groups),
         alarms=tuple(session.alarms[-_ALARMS_SHOWN:]) if host else (),
     )
+
+
+def _waiting(table: Table, host: bool) -> tuple[str, ...]:
+    if host:
+        return tuple(table.people.get(seat, seat) for seat in table.waiting)
+    return tuple(table.waiting) if table.treatment.labelled else ()
 
 
 def _status(session: Session, table: Table) -> str:
@@ -135,6 +141,6 @@ def _doing(session: Session, person: Participant) -> str:
         return "questionnaire" if session.owes_replies(person) else "done"
     if person.ready:
         return "ready"
-    if table is None:
+    if table is None or person.missed is not None:
         return f"reading, quiz {len(person.passed)}/{len(cohort.treatment.quiz or ())}"
     return "reading result" if table.result else "bidding"

@@ -1,0 +1,68 @@
+"""What participants do around the auctions: finish a page, take the quiz, give their replies."""
+
+from typing import TYPE_CHECKING
+
+from doubletrack.errors import Refused
+from server.session.change import Change
+from server.session.cohort import Cohort, Participant
+from server.session.entries import QuizAnswered
+
+if TYPE_CHECKING:
+    from server.session.state import Session
+
+
+def _on_page(person: Participant, step: int) -> tuple[Cohort, bool]:
+    """Their matching group, and whether the page is the instructions."""
+    cohort = person.cohort
+    if cohort and step == person.missed:
+        return cohort, True
+    if cohort is None or cohort.step != step or person.ready:
+        raise Refused("stale", "you are no longer on that page")
+    return cohort, cohort.page.kind == "briefing"
+
+
+def finish(person: Participant, step: int, now: float) -> Change:
+    cohort, briefing = _on_page(person, step)
+    if briefing:
+        if len(person.passed) < len(cohort.treatment.quiz or ()):
+            raise Refused("not_now", "answer the questions first")
+    elif not (person.table and person.table.result):
+        raise Refused("not_now", "there is no page to finish")
+    if step == person.missed:
+        if cohort.cut_off:
+            cohort.release(now)
+        person.catch_up()
+        return Change(list(cohort.tables), [cohort], [person])
+    person.ready = True
+    person.stir()
+    return Change([], [cohort], [person])
+
+
+def answer_quiz(person: Participant, entry: QuizAnswered) -> Change:
+    cohort, briefing = _on_page(person, entry.step)
+    quiz = (briefing and cohort.treatment.quiz) or ()
+    if not 0 <= entry.question < len(quiz):
+        raise Refused("malformed", "there is no such question")
+    question = quiz[entry.question]
+    if not 0 <= entry.choice < len(question.choices):
+        raise Refused("malformed", "there is no such choice")
+    if entry.question in person.passed:
+        raise Refused("repeated", "you have already answered that question correctly")
+    person.stir()
+    if question.choices[entry.choice] == question.answer:
+        person.passed.add(entry.question)
+    return Change()
+
+
+def reply(
+    session: "Session", person: Participant, replies: dict[str, str], last: bool = False
+) -> Change:
+    if not session.owes_replies(person):
+        raise Refused("stale", "the questionnaire is not open")
+    choices = {question.key: question.choices for question in session.plan.questionnaire}
+    for key, text in replies.items():
+        if key not in choices or (text and choices[key] and text not in choices[key]):
+            raise Refused("malformed", f"the reply to {key!r:.70} fits no question")
+    person.replies |= replies
+    person.replied = last
+    return Change(redraw=[person] * last)
