@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, Outcome, StrategyError
-from doubletrack.files.validation import validate
 from server.design.setup import for_markets
 from server.design.spec import Timing, Treatment
 from server.hosting import Address, Hosted, host
@@ -81,6 +80,7 @@ async def local_game(
     seed: int = 0,
     journal: Path | None = None,
     processes: bool = False,
+    solve_seconds: float | None = None,
 ) -> AsyncIterator[LocalGame]:
     """`bots` gives the strategy of each seat that a bot plays. Every seat uses a socket."""
     for seat in bots:
@@ -88,7 +88,8 @@ async def local_game(
     makers = {seat: maker(text) for seat, text in bots.items()}
     bidders = tuple(each.model_copy(update={"strategy": None}) for each in market.spec.bidders)
     opened = Market(market.spec.model_copy(update={"bidders": bidders}))
-    setup = for_markets([opened], treatment, validate(Timing, {"pace": pace}), seed)
+    setup = for_markets([opened], treatment, Timing(), seed)
+    setup = setup.adjusted(pace=pace, solve_seconds=solve_seconds)
     with journal_at(journal) as path:
         async with host(setup, path, Address(port=0)) as hosted, running([]) as tasks:
             game = LocalGame(hosted, tasks)

@@ -12,6 +12,7 @@ from doubletrack import Strategy
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Request
+from lab import progress
 from lab.local import first_failure_or, running
 from lab.serving import start_when_full
 from server.design.plan import CohortPlan, PeriodPlan
@@ -74,6 +75,7 @@ async def rehearse(
             for name, code in list(plan.codes.items())[: plan.expected]
         }
         tasks += [asyncio.create_task(bot.play()) for bot in bots.values()]
+        progress.describe(lambda: f"{len(hosted.session.finished_groups)} auctions played")
         await first_failure_or(start_when_full(hosted), tasks)
         await asyncio.gather(*tasks)
         await hosted.finished()

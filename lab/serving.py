@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import gc
-import json
 import signal
 import socket
 import sys
@@ -11,11 +10,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from doubletrack import InputError
+from lab import progress
 from lab.code_sheet import write_code_sheet
+from lab.json_output import print_json
 from lab.text import print_outcome, print_table
 from server.design.setup import Setup
 from server.hosting import Address, Hosted, host
 from server.live.door import MAX_CONNECTIONS
+from server.live.event_log import logging_to
+from server.session.entries import Reach
 from server.session.money import amount, payments
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -25,10 +28,9 @@ _LINGER_SECONDS = 4
 @dataclass(frozen=True)
 class Serving:
     address: Address
-    public_url: str | None = None
-    web_port: int | None = None
-    web_limit: int = 64
+    reach: Reach
     code_sheet: Path | None = None
+    log: Path | None = None
     start_when_full: bool = False
     as_json: bool = False
 
@@ -40,16 +42,22 @@ async def serve(setup: Setup, journal: Path, options: Serving) -> None:
     gc.set_threshold(2_000, 5, 2_000)
     sys.setswitchinterval(0.001)  # The journal's thread should not wait long behind other work.
     async with contextlib.AsyncExitStack() as stack:
-        hosted = await stack.enter_async_context(host(setup, journal, options.address))
-        web_port = options.web_port
+        address, reach = options.address, options.reach
+        if options.log and options.log.resolve() == journal.resolve():
+            raise InputError(f"{options.log}: is the journal itself; choose another --log")
+        if log := options.log or (_beside(journal, ".log") if setup.plan.is_experiment else None):
+            stack.enter_context(logging_to(log))
+        hosted = await stack.enter_async_context(host(setup, journal, address, reach))
+        web_port = reach.web_port
         if web_port is not None:
             try:
                 from lab.web.gateway import gateway
             except ImportError:
                 raise InputError('--web-port needs the extra: pip install ".[web]"') from None
             web_port = await stack.enter_async_context(
-                gateway(hosted, options.address, web_port, options.web_limit, options.public_url)
+                gateway(hosted, address, web_port, reach.web_limit, reach.public_url)
             )
+        progress.stop()
         _announce(hosted, journal, options, web_port)
         if options.start_when_full:
             await start_when_full(hosted)
@@ -62,6 +70,12 @@ async def serve(setup: Setup, journal: Path, options: Serving) -> None:
             )
             await _reprint_when_pay_changes(hosted)
         await _let_clients_hear(hosted)
+
+
+def _beside(journal: Path, suffix: str) -> Path:
+    """Never the journal itself, whatever that is called."""
+    path = journal.with_suffix(suffix)
+    return path if path != journal else Path(f"{journal}{suffix}")
 
 
 async def _reprint_when_pay_changes(hosted: Hosted) -> None:
@@ -105,7 +119,7 @@ def _stop_on_signals() -> None:
 
 async def start_when_full(hosted: Hosted) -> None:
     session = hosted.session
-    while session.schedule is None:
+    while session.schedule is None and not session.finished:
         if len(session.to_seat()) == session.plan.expected:
             hosted.auctioneer.start()
         await asyncio.sleep(0.05)
@@ -125,10 +139,10 @@ def _announce(hosted: Hosted, journal: Path, options: Serving, web_port: int | N
     name = socket.gethostname() if address.host in _EVERY_ADDRESS else None
     url = address.url("ws", hosted.port, name)
     web_url = None if web_port is None else address.url("http", web_port, name)
-    if options.public_url and options.public_url.startswith("ws"):
-        url = options.public_url
+    if options.reach.public_url and options.reach.public_url.startswith("ws"):
+        url = options.reach.public_url
     elif web_url:
-        web_url = options.public_url or web_url
+        web_url = options.reach.public_url or web_url
     sheet = options.code_sheet or (
         journal.with_suffix(".codes.html") if plan.is_experiment else None
     )
@@ -136,7 +150,7 @@ def _announce(hosted: Hosted, journal: Path, options: Serving, web_port: int | N
         write_code_sheet(sheet, plan, url, web_url)
     if options.as_json:
         line = {"url": url, "seats": plan.codes, "host_code": plan.host_code, "web_url": web_url}
-        print(json.dumps(line), flush=True)
+        print_json(line)
         return
     print(f"{'Resumed' if hosted.resumed else 'Serving'} {plan.name!r} at {url}\n")
     print_table(["Seat", "Code"], plan.codes.items(), text=2)
@@ -159,13 +173,13 @@ def _print_results(hosted: Hosted, as_json: bool) -> None:
     if session.plan.money:
         sheet = {each.participant: amount(each.total) for each in payments(session)}
         if as_json:
-            print(json.dumps({"payments": sheet}))
+            print_json({"payments": sheet})
         else:
             print()
             print_table(["Participant", f"Pay ({session.plan.money.currency})"], sheet.items())
     for table in () if session.plan.money else session.tables.values():
         if as_json:
-            print(json.dumps(table.outcome().model_dump()))
+            print_json(table.outcome().model_dump())
         else:
             print()
             print_outcome(table.outcome(), table.known_benchmark)

@@ -6,7 +6,6 @@ import importlib
 import logging
 import socket
 import ssl
-from collections import deque
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from functools import partial
@@ -19,13 +18,14 @@ from websockets.http11 import Request, Response
 from websockets.typing import Origin
 
 from server.design.setup import Setup
-from server.journal import JournalError, Lock, Writer, lacks_log, missing_log, replay
+from server.journal import Lock, Writer
 from server.listening import keep_accepting, listen
 from server.live.auctioneer import Auctioneer
 from server.live.door import Door
 from server.live.link import MAX_MESSAGE_BYTES
 from server.live.reception import Reception
-from server.session.entries import Created, Opened
+from server.resuming import recover
+from server.session.entries import Created, Opened, Reach
 from server.session.state import Session
 from strategies.threads import start_thread
 
@@ -73,18 +73,20 @@ class Hosted:
 
 
 @contextlib.asynccontextmanager
-async def host(setup: Setup, journal: Path, address: Address) -> AsyncIterator[Hosted]:
-    """Start the session, or resume the one in the journal."""
+async def host(
+    setup: Setup, journal: Path, address: Address, reach: Reach | None = None
+) -> AsyncIterator[Hosted]:
+    """Start the session, or resume the one in the journal. `reach` is only recorded."""
     with contextlib.ExitStack() as stack:
         stack.callback(Lock(journal).release)
-        setup, session, count, clock = _recover(setup, journal)
+        setup, session, count, clock = recover(setup, journal)
         listener = stack.enter_context(listen(address.host, address.port, session.port))
         port = listener.getsockname()[1]
         auctioneer = Auctioneer(setup, session, Writer(journal), count, clock)
         stack.callback(auctioneer.recorder.close)
         if not count:
             auctioneer.enter(Created(plan=session.plan))
-        auctioneer.enter(Opened(port=port, pace=setup.plan.timing.pace))
+        auctioneer.enter(Opened(port=port, pace=setup.plan.timing.pace, reach=reach))
         if not session.plan.is_experiment and session.schedule is None:
             auctioneer.start()
         auctioneer.resume_feedback()
@@ -142,23 +144,6 @@ async def _shut_down(auctioneer: Auctioneer, servers: list[Server]) -> None:
         server.close()
     for connection in connections:
         connection.transport.abort()
-
-
-def _recover(setup: Setup, journal: Path) -> tuple[Setup, Session, int, float]:
-    if journal.exists() and lacks_log(journal):
-        raise JournalError(missing_log(journal))
-    last = deque(replay(journal), maxlen=1) if journal.exists() else None
-    if not last:
-        return setup, Session(setup.plan), 0, 0.0
-    session, record, _ = last[0]
-    if setup.earlier and session.plan.fingerprint == setup.earlier.plan.fingerprint:
-        setup = setup.earlier
-    if session.plan.fingerprint != setup.plan.fingerprint:
-        raise JournalError(
-            f"{journal}: holds the session {session.plan.name!r}, which was started from another "
-            "file or with other options. Resume it with the same ones, or choose a new --db"
-        )
-    return setup, session, record.number, record.clock
 
 
 async def _answer_browsers(

@@ -11,6 +11,12 @@ from doubletrack.items import Move
 from doubletrack.markets.market import Market
 from doubletrack.valuations import Valuation
 
+_TOO_LARGE = "it lists too many items for every bundle to be checked"
+_MAY_BE_SLOW = (
+    "some values list too many items to be checked for GSC. If they are not GSC, each move is an "
+    "integer program and the auction may end void; vcg works for any values"
+)
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -33,18 +39,23 @@ def finding(owner: str, values: Valuation | None, signs: Move) -> Finding:
     try:
         found = violation(values, signs)
     except TooLarge:
-        return Finding(owner, None, "it lists too many items for every bundle to be checked")
+        return Finding(owner, None, _TOO_LARGE)
     return Finding(owner, not found, found.describe(values) if found else None)
 
 
-def warnings_for(market: Market, mechanism_name: str) -> list[str]:
-    """What a user should know before running this mechanism on this market."""
+def warnings_for(market: Market, mechanism_name: str, unchecked: bool = True) -> list[str]:
+    """What a user should know before running this mechanism on this market.
+
+    That is values that are not GSC for it, or else, with `unchecked`, values that may not be.
+    """
     chosen = mechanism(mechanism_name)
     if (moves := chosen.moves) is None:
         return []
-    failed = [f.owner for f in findings(market, moves.signs(market.items)) if f.gsc is False]
+    found = findings(market, moves.signs(market.items))
+    failed = [f.owner for f in found if f.gsc is False]
     if not failed:
-        return []
+        unknown = unchecked and any(f.detail == _TOO_LARGE for f in found)
+        return [_MAY_BE_SLOW] * unknown
     names = ", ".join(failed[:5]) + (", …" if len(failed) > 5 else "")
     problem = (
         f"the values of {names} are not GSC"

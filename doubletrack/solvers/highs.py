@@ -19,10 +19,14 @@ _MOST_ENTRIES_HERE = 20_000
 """A linear program this small is solved in well under the time that a process takes to start."""
 _MOST_IDLE = 2
 _idle: list["_Solver"] = []
+solves = 0
+"""Begun in this process, for showing progress."""
 
 
 def solve(problem: Problem) -> Solved:
+    global solves
     deadline.check()
+    solves += 1
     if not problem.integer.any() and len(problem.entries) <= _MOST_ENTRIES_HERE:
         return highs_process.call(problem)
     solver = _ready()

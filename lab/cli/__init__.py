@@ -6,14 +6,17 @@ import logging
 import os
 import sys
 import warnings
+from contextlib import nullcontext, suppress
 from importlib.metadata import version
 from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Group, Parameter
 
 from doubletrack import DoubletrackError
+from lab import progress
 from lab.cli import experiments, live, markets, research
 from lab.cli.whole_numbers import refuse_fractions
+from lab.json_output import only_json
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _COMMANDS = {
@@ -60,8 +63,11 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="%(message)s")
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    words = sys.argv[1:] if arguments is None else arguments
+    as_json = any(word.partition("=")[0] == "--json" for word in words)
     try:
-        _app()(arguments, exit_on_error=False, print_error=False)
+        with progress.shown(words[0] if words else ""), only_json() if as_json else nullcontext():
+            _app()(words, exit_on_error=False, print_error=False)
     except (DoubletrackError, CycloptsError) as error:
         _fail(error)
     except BrokenPipeError:
@@ -69,5 +75,6 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else error)
     except (KeyboardInterrupt, asyncio.CancelledError):
-        print("Stopped.", file=sys.stderr)
+        with suppress(OSError):  # The terminal may be what has gone.
+            print("Stopped.", file=sys.stderr)
         sys.exit(INTERRUPTED)

@@ -2,7 +2,6 @@
 
 import asyncio
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,8 +9,8 @@ from cyclopts import Parameter
 
 from doubletrack import InputError
 from doubletrack.files.loading import SCENARIOS, find
-from doubletrack.files.validation import validate
-from lab.cli.options import Json, print_json, warn, warn_of_missing_log
+from lab.cli.options import Json, SolveSeconds, warn, warn_of_missing_log
+from lab.json_output import print_json
 
 if TYPE_CHECKING:
     from server.design.schedule import Design
@@ -29,16 +28,10 @@ def _design(source: str) -> "Design":
     return design
 
 
-def _at_pace(setup: "Setup", pace: float) -> "Setup":
-    timing = validate(type(setup.plan.timing), setup.plan.timing.model_dump() | {"pace": pace})
-    return replace(setup, plan=setup.plan.model_copy(update={"timing": timing}))
-
-
-def experiment_setup(source: str, pace: float | None = None) -> "Setup":
+def experiment_setup(source: str) -> "Setup":
     from server.design.setup import for_experiment
 
-    setup = for_experiment(_design(source))
-    return setup if pace is None else _at_pace(setup, pace)
+    return for_experiment(_design(source))
 
 
 def check_experiment(source: str, as_json: bool) -> None:
@@ -115,7 +108,9 @@ def rehearse(
         raise InputError(f"{db}: already exists; a rehearsal needs a journal of its own")
     with journal_at(db) as journal:
         session, minutes = asyncio.run(
-            rehearsal.rehearse(_at_pace(setup, 0), journal, new_strategy, setup.plan.timing.pace)
+            rehearsal.rehearse(
+                setup.adjusted(pace=0), journal, new_strategy, setup.plan.timing.pace
+            )
         )
     totals = [each.total for each in payments(session)]
     pay = {
@@ -153,18 +148,19 @@ def backup(file: Journal, /, *, out: Path | None = None, without_log: bool = Fal
     print(f"Wrote {back_up(file, out, without_log):,} entries to {out}")
 
 
-def export(file: Journal, /, *, out: Path) -> None:
+def export(file: Journal, /, *, out: Path, solve_seconds: SolveSeconds = None) -> None:
     """Write a journal as tidy tables: CSV files, one workbook, and a codebook.
 
     Parameters
     ----------
     out: The folder to write to.
+    solve_seconds: For each auction's VCG benchmark. By default, the session's.
     """
     from lab.results.export import export as write
     from lab.results.tables import Results
     from server.journal import missing_log
 
-    results = Results(file)
+    results = Results(file, solve_seconds)
     write(results, out)
     print(f"Wrote {len(results.tables)} tables and a codebook to {out}")
     if results.incomplete:

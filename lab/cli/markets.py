@@ -12,9 +12,12 @@ from cyclopts import Parameter
 import doubletrack
 from doubletrack import InputError, Market, Outcome, load_market
 from doubletrack.auction.rules import Rules
+from doubletrack.deadline import Deadline
 from doubletrack.errors import located
+from lab import progress
 from lab.cli import options
-from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions, SeatStrategies, print_json
+from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions, SeatStrategies, SolveSeconds
+from lab.json_output import print_json
 
 
 def run(
@@ -28,6 +31,7 @@ def run(
     watch: bool = False,
     pace: float = 0.15,
     db: Path | None = None,
+    solve_seconds: SolveSeconds = None,
     as_json: Json = False,
 ) -> None:
     """Run an auction between bots. Open seats bid sincerely.
@@ -39,6 +43,7 @@ def run(
     watch: Show it live.
     pace: With --watch, the least seconds that a round takes.
     db: Keep a journal, for replay and export. The bots then use sockets.
+    solve_seconds: Give up after this long. Over sockets, a round that takes longer is void.
     """
     from lab.text import print_outcome
 
@@ -51,13 +56,17 @@ def run(
     if watch:
         _watch(loaded, rules, bots, pace, db)
         return
+    live = sockets or db is not None
     # A bot may print, and only the result belongs on standard output.
-    with contextlib.redirect_stdout(sys.stderr):
-        if sockets or db:
-            outcome = asyncio.run(_over_sockets(loaded, rules, bots, db, processes=sockets))
+    with (
+        contextlib.redirect_stdout(sys.stderr),
+        Deadline(None if live else solve_seconds).applied(),
+    ):
+        if live:
+            outcome = asyncio.run(_over_sockets(loaded, rules, bots, db, sockets, solve_seconds))
         else:
             outcome = _in_process(loaded, rules, bots)
-    best = doubletrack.benchmark(loaded, outcome) if benchmark else None
+        best = doubletrack.benchmark(loaded, outcome) if benchmark else None
     if not as_json:
         print_outcome(outcome, best)
     elif best:
@@ -77,17 +86,30 @@ def _in_process(market: Market, rules: Rules, bots: dict[str, str]) -> Outcome:
     from strategies.catalogue import maker
 
     simulation = Simulation(market, rules, {name: maker(text)() for name, text in bots.items()})
+    auction = simulation.auction
+    progress.describe(lambda: f"round {auction.round}" * (auction.round > 1))
     return watched(simulation, simulation.finish)
 
 
 async def _over_sockets(
-    market: Market, rules: Rules, bots: dict[str, str], db: Path | None, processes: bool
+    market: Market,
+    rules: Rules,
+    bots: dict[str, str],
+    db: Path | None,
+    processes: bool,
+    seconds: float | None,
 ) -> Outcome:
     from lab.local import local_game, outcome_of
 
     treatment = options.treatment_for(rules, feedback=False)
     async with local_game(
-        market, treatment, bots, seed=rules.seed, journal=db, processes=processes
+        market,
+        treatment,
+        bots,
+        seed=rules.seed,
+        journal=db,
+        processes=processes,
+        solve_seconds=seconds,
     ) as game:
         await game.alongside(game.hosted.finished())
         return outcome_of(game.hosted)
@@ -205,6 +227,8 @@ def generate(
     text = json.dumps(data, indent=1) + "\n" if as_json else tomli_w.dumps(data)
     if out:
         out.write_text(text, "utf-8")
+    elif as_json:
+        print_json(data, indent=1)
     else:
         print(text, end="")
 

@@ -1,19 +1,19 @@
 """Options and checks that several commands share."""
 
-import json
 import os
 import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from cyclopts import Parameter
+from cyclopts import Parameter, validators
 
 from doubletrack import InputError, Market
 from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules, Ties
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw, DrawnKind
+from lab import progress
 
 if TYPE_CHECKING:
     from bidder_client.ui.frame import Frame
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MarketName = Annotated[str, Parameter(help="A market file, or the name of a built-in scenario.")]
 Json = Annotated[bool, Parameter(name="--json", help="Print only JSON.")]
+SolveSeconds = Annotated[float | None, Parameter(validator=validators.Number(gt=0))]
 Code = Annotated[str | None, Parameter(env_var="DOUBLETRACK_CODE")]
 Aid = Literal["values", "profits", "marked", "proxy"]
 SeatStrategies = Annotated[
@@ -122,10 +123,6 @@ def warn_of_missing_log(journal: Path) -> None:
         warn(missing_log(journal))
 
 
-def print_json(data: object) -> None:
-    print(json.dumps(data))
-
-
 def has_terminal() -> bool:
     return "TEXTUAL_DRIVER" in os.environ or (sys.stdin.isatty() and sys.stdout.isatty())
 
@@ -136,6 +133,7 @@ def need_terminal(command: str) -> None:
 
 
 def run_app(app: "Frame") -> None:
+    progress.stop()
     app.run()
     if app.failure:
         raise app.failure

@@ -12,8 +12,10 @@ from doubletrack import InputError, load_market
 from doubletrack.auction.rules import Audit, Rules, terms
 from doubletrack.errors import located
 from doubletrack.files.validation import validate
+from lab import progress
 from lab.cli import shells
-from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions, print_json
+from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions
+from lab.json_output import print_json
 
 Count = Annotated[int, Parameter(validator=validators.Number(gte=1))]
 Several = Parameter(consume_multiple=True, json_list=False)
@@ -42,7 +44,9 @@ def deviate(
     rules = rule_options.rules(loaded)
     with located(market):
         members = list(dict.fromkeys(map(loaded.bidder, bidder)))
-        found = Search(loaded, members, rules).run(tries)
+        search = Search(loaded, members, rules)
+        progress.describe(lambda: f"{search.tried} of at least {tries} lies")
+        found = search.run(tries)
     words = ["doubletrack", "run", market]
     for name, value in vars(rule_options).items():
         if value != getattr(RuleOptions(), name) or name == "mechanism":
@@ -132,6 +136,7 @@ def tournament(
         terms(sample := draw.market(seed), RuleOptions(mechanism=name).rules(sample))
     contest = Contest(sources, chosen, draw, seed, audit, hang_seconds)
     folder = out or Path(f"tournament-{contest.fingerprint()[:8]}")
+    progress.stop()
     bar = Progress(
         console=Console(stderr=True),
         transient=True,

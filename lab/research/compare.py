@@ -24,7 +24,7 @@ class Comparison(NamedTuple):
 def compare(market: Market) -> list[Comparison]:
     best, rows = benchmark(market), []
     for name, mechanism in MECHANISMS.items():
-        outside = bool(warnings_for(market, name))
+        outside = bool(warnings_for(market, name, unchecked=False))
         # Outside GSC each move is an integer program, too slow to try on a large market unasked.
         if mechanism.applies(market.items) and (market.items.small or not outside):
             outcome = Simulation(market, Rules(mechanism=name), {}).finish()

@@ -65,6 +65,10 @@ class Search:
         self._claims = {name: _claim_of(market.values_of(name)) for name in members}
         self._claims_payoff = self._sincere_payoff
 
+    @property
+    def tried(self) -> int:
+        return len(self._seen)
+
     def _simulation(self, profile: Profile) -> Simulation:
         chosen = {name: load_strategy(text) for name, text in profile.items()}
         return Simulation(self._market, self._rules, strategies_in(self._market) | chosen)
