@@ -40,9 +40,10 @@ async def play(hosted, *names):
 
 
 async def test_kills_at_random_moments_lose_nothing_and_change_no_outcome(tmp_path):
-    found = await soak(tmp_path, kills=4, periods=10)
-    assert found.kills == 4
-    assert len(found.results.tables["outcomes"]) == 8 * 20
+    found = await soak(tmp_path, kills=5, periods=3)
+    assert found.kills.total() == 5
+    assert len(found.results.tables["outcomes"]) == 8 * 9
+    assert found.results.tables["remedies"]
 
 
 async def test_a_restart_keeps_the_codes_and_gives_the_full_deadline_again(tmp_path):
