@@ -14,6 +14,7 @@ from doubletrack.auction.clock import Clock
 from doubletrack.auction.mechanisms import MECHANISMS
 from doubletrack.auction.rules import Rules
 from doubletrack.simulate import Simulation
+from strategies.catalogue import load_strategy
 from tests.support.markets import KNOWN, as_large, best, draw, draw_any_values, known, written
 from tests.support.oracle import Oracle, box, gain, minus
 
@@ -212,29 +213,40 @@ def test_a_wrong_mechanism_name_is_explained(name, hint):
         run(known("lone_buyer"), name)
 
 
-def playthrough(mechanism):
-    moves = MECHANISMS[mechanism].moves
-    market = known("dda_cycle" if moves and moves.two_tracks else "three_houses")
-    simulation = Simulation(market, Rules(mechanism=mechanism), {})
-    lines = []
-    for number, markets, _ in simulation.rounds():
+def playthrough(simulation):
+    items, lines = simulation.market.items, []
+    for number, markets, remedies in simulation.rounds():
         for name, played in markets.items():
             bids = "; ".join(
-                f"{bidder}: {' | '.join(map(market.items.describe, bid.bundles))}"
+                f"{bidder}: {' | '.join(map(items.describe, bid.bundles))}"
                 for bidder, bid in played.bids.items()
             )
             end = "cleared" if played.cleared else played.move
             lines.append(f"round {number}, {name} at {played.prices}: {bids} -> {end}")
-    return "\n".join([*lines, simulation.finish().model_dump_json(exclude={"bills"}), ""])
+        lines += [f"    {each.describe()}" for each in remedies]
+    outcome = simulation.finish().model_dump_json(exclude={"bills", "remedies"})
+    return "\n".join([*lines, outcome, ""])
+
+
+def check_golden(name, simulation):
+    path, text = Path(__file__).parent / "golden" / f"{name}.txt", playthrough(simulation)
+    if os.environ.get("UPDATE_GOLDEN"):
+        path.write_text(text)
+    assert path.exists(), "write it with UPDATE_GOLDEN=1, and check it by reading"
+    assert text == path.read_text()
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_every_mechanism_has_a_golden_playthrough(mechanism):
-    path = Path(__file__).parent / "golden" / f"{mechanism}.txt"
-    if os.environ.get("UPDATE_GOLDEN"):
-        path.write_text(playthrough(mechanism))
-    assert path.exists(), "write it with UPDATE_GOLDEN=1, and check it by reading"
-    assert playthrough(mechanism) == path.read_text()
+    moves = MECHANISMS[mechanism].moves
+    market = known("dda_cycle" if moves and moves.two_tracks else "three_houses")
+    check_golden(mechanism, Simulation(market, Rules(mechanism=mechanism), {}))
+
+
+def test_the_guard_has_a_golden_playthrough_with_trouble():
+    market = Market(written("a:2", A=best(2, a=2), B=best(1, a=9)))
+    rules = Rules(mechanism="spdt+guard", patience=2)
+    check_golden("spdt+guard", Simulation(market, rules, {"A": load_strategy("zigzag:99")}))
 
 
 def zigzagging(mechanism, seed):
