@@ -14,13 +14,13 @@ from cyclopts import App, CycloptsError, Group, Parameter
 
 from doubletrack import DoubletrackError
 from lab import progress
-from lab.cli import experiments, live, markets, research
+from lab.cli import experiments, hosting, live, markets, research
 from lab.cli.whole_numbers import refuse_fractions
 from lab.json_output import only_json
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _COMMANDS = {
-    "Play and watch": (live.play, live.serve, live.join, live.bot, live.watch, live.replay),
+    "Play and watch": (live.play, hosting.serve, live.join, live.bot, live.watch, live.replay),
     "Markets": (markets.run, markets.compare, markets.check, markets.generate, markets.catalogue),
     "Manipulation": (research.deviate, research.tournament),
     "Experiments": (
