@@ -26,16 +26,12 @@ def mean(row: dict[str, Any], measure: str) -> str:
     return f"{row[measure]:+z.1f} ±{row[f'{measure}_ci']:.1f}"
 
 
-def side_effects(row: dict[str, Any]) -> list[str]:
-    return [mean(row, "harm"), f"{row['void']:.0%}"]
-
-
 def gains(options: str, mechanisms: str) -> None:
-    """A row for each strategy: its gain under each mechanism, and its effects under the first."""
+    """A row for each strategy, with its gain under each mechanism."""
     rows, width = tournament(f"{options} --mechanism {mechanisms}"), len(mechanisms.split())
     for start in range(0, len(rows), width):
         cells = [f"{mean(row, 'gain')} ({row['gained']})" for row in rows[start : start + width]]
-        print("", f"`{rows[start]['strategy']}`", *cells, *side_effects(rows[start]), "", sep=" | ")
+        print("", f"`{rows[start]['strategy']}`", *cells, "", sep=" | ")
 
 
 def main() -> None:
@@ -52,7 +48,7 @@ def defences() -> None:
     for rows in zip(*columns, strict=True):
         measure = "harm" if rows[0]["strategy"] in ("spite", "zigzag") else "gain"
         cells = [f"{mean(row, measure)} ({row['revenue']:.0f}; {row['void']:.0%})" for row in rows]
-        print("", f"`{rows[0]['strategy']}`", measure, *cells, "", sep=" | ")
+        print("", f"`{rows[0]['strategy']}`", measure.title(), *cells, "", sep=" | ")
 
 
 if __name__ == "__main__":
