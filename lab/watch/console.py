@@ -155,7 +155,10 @@ class Console(Vertical):
 
     def action_end(self) -> None:
         if self.overview and self.overview.stage == "waiting":
-            self._confirm("Call the session off? Those who are here get the show-up fee.", "end")
+            left = ", ".join(each.name for each in self.overview.people if each.doing == "left")
+            unpaid = f" {left} came but left, and must be back to get it." * bool(left)
+            fee = "Those who are here get the show-up fee."
+            self._confirm(f"Call the session off? {fee}{unpaid}", "end")
         else:
             self._confirm("End the session now? Unfinished auctions are void.", "end")
 

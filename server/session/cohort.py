@@ -105,9 +105,14 @@ class Cohort:
             return []
         return [each for each in self.members if not each.ready and not each.excused]
 
-    def advance(self, now: float) -> None:
-        for member in self.members if self.page.kind == "briefing" else ():
-            if not member.ready and not member.present and member.stand_in != "host":
+    def missing_instructions(self) -> tuple[str, ...]:
+        """Who would miss them if the page turned now. The host's handover excuses a person."""
+        unread = [each for each in self.members if self.page.kind == "briefing" and not each.ready]
+        return tuple(each.name for each in unread if not each.present and each.stand_in != "host")
+
+    def advance(self, now: float, missed: tuple[str, ...]) -> None:
+        for member in self.members:
+            if member.name in missed:
                 member.missed, member.stand_in = self.step, "absent"
         self._turn_to(self.step + 1, now)
 

@@ -41,7 +41,8 @@ def next_for_cohort(session: Session, cohort: Cohort) -> tuple[float, Entry] | N
         return None
     due: list[tuple[float, Entry]] = []
     if cohort.reading and (when := cohort.deadline if cohort.awaited() else 0) is not None:
-        due.append((when, Advanced(cohort=cohort.number, step=cohort.step)))
+        missed = cohort.missing_instructions()
+        due.append((when, Advanced(cohort=cohort.number, step=cohort.step, missed=missed)))
     for person in cohort.members:
         if person.excused or (closing and not session.owes_replies(person)):
             continue

@@ -111,6 +111,8 @@ class Advanced(Model):
     type: Literal["advanced"] = "advanced"
     cohort: int
     step: int
+    missed: tuple[str, ...] = ()
+    """Those who are away as the instructions end. Version 1 let them play without reading."""
 
 
 class QuizAnswered(Model):

@@ -94,7 +94,7 @@ class Session:
                 cohort = self.cohorts[entry.cohort - 1]
                 if entry.step != cohort.step or not cohort.reading:
                     raise Refused("stale", "that page cannot be turned")
-                cohort.advance(now)
+                cohort.advance(now, entry.missed)
                 return self.pages_turned([cohort], now)
             case entries.QuizAnswered():
                 return pages.answer_quiz(self.people[entry.participant], entry)

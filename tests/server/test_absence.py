@@ -4,6 +4,8 @@ from bidder_client.connection import Connection
 from doubletrack.wire.requests import Control
 from lab.results.tables import Results
 from lab.watch.app import WatchApp
+from server.session import entries, views
+from server.session.state import Session
 from tests.support.live import client, experiment_setup, hosting, until
 from tests.support.ui import joined, sees
 
@@ -49,12 +51,14 @@ async def test_someone_away_during_the_instructions_bids_only_after_the_quiz(tmp
 async def test_the_host_calls_a_session_off_and_those_who_came_get_the_fee(tmp_path):
     setup = experiment_setup(tmp_path, money={"show_up_fee": 5})
     async with hosting(setup, tmp_path) as hosted, client(hosted, "P01") as a:
-        await a.next("lobby")
+        async with client(hosted, "P02") as early:
+            await early.next("lobby")
+        await until(lambda: not hosted.session.people["P02"].present)
         connection = Connection(hosted.url, setup.plan.host_code)
         async with WatchApp(lambda app: app.listen(connection)).run_test() as host:
             await sees(host.app, "Waiting room")
             await host.press("x")
-            await sees(host.app, "Call the session off?")
+            await sees(host.app, "P02 came but left")
             await host.press("y", "enter")
             assert "called off" in (await a.next("finished"))["text"]
         await hosted.finished()
@@ -87,3 +91,13 @@ async def test_replies_outlast_a_reload_a_restart_and_the_hosts_x(tmp_path):
         await sees(pilot.app, "You are paid")
     rows = Results(tmp_path / "journal.db").tables["questionnaire"]
     assert [(row["key"], row["reply"]) for row in rows] == [("a", "one"), ("b", "two"), ("c", "")]
+
+
+def test_a_version_1_journal_takes_no_seat_from_someone_whom_it_let_play(tmp_path):
+    setup = experiment_setup(tmp_path, participants=2)
+    session = Session(setup.plan)
+    session.apply(entries.Started(schedule=setup.schedule(["P01", "P02"], 1)), 0)
+    session.apply(entries.ENTRY.validate_json('{"type":"advanced","cohort":1,"step":0}'), 0)
+    session.apply(entries.Presence(participant="P02", present=True), 0)
+    person = session.people["P02"]
+    assert (person.stand_in, views.screen(session, person, 0)[-1].type) == (None, "ask")
