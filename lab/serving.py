@@ -29,8 +29,6 @@ _LINGER_SECONDS = 4
 class Serving:
     address: Address
     reach: Reach
-    code_sheet: Path | None = None
-    log: Path | None = None
     start_when_full: bool = False
     as_json: bool = False
 
@@ -43,9 +41,7 @@ async def serve(setup: Setup, journal: Path, options: Serving) -> None:
     sys.setswitchinterval(0.001)  # The journal's thread should not wait long behind other work.
     async with contextlib.AsyncExitStack() as stack:
         address, reach = options.address, options.reach
-        if options.log and options.log.resolve() == journal.resolve():
-            raise InputError(f"{options.log}: is the journal itself; choose another --log")
-        if log := options.log or (_beside(journal, ".log") if setup.plan.is_experiment else None):
+        if log := _file(reach.log, journal, ".log", setup.plan.is_experiment):
             stack.enter_context(logging_to(log))
         hosted = await stack.enter_async_context(host(setup, journal, address, reach))
         web_port = reach.web_port
@@ -72,10 +68,16 @@ async def serve(setup: Setup, journal: Path, options: Serving) -> None:
         await _let_clients_hear(hosted)
 
 
-def _beside(journal: Path, suffix: str) -> Path:
-    """Never the journal itself, whatever that is called."""
-    path = journal.with_suffix(suffix)
-    return path if path != journal else Path(f"{journal}{suffix}")
+def _file(named: str | None, journal: Path, suffix: str, by_default: bool) -> Path | None:
+    """The file that was asked for, or one beside the journal. It is never the journal itself."""
+    if named is None:
+        path = (
+            journal.with_suffix(suffix) if journal.suffix != suffix else Path(f"{journal}{suffix}")
+        )
+        return path if by_default else None
+    if Path(named) == journal.resolve():
+        raise InputError(f"{named}: is the journal itself; choose another file")
+    return Path(named)
 
 
 async def _reprint_when_pay_changes(hosted: Hosted) -> None:
@@ -143,9 +145,7 @@ def _announce(hosted: Hosted, journal: Path, options: Serving, web_port: int | N
         url = options.reach.public_url
     elif web_url:
         web_url = options.reach.public_url or web_url
-    sheet = options.code_sheet or (
-        journal.with_suffix(".codes.html") if plan.is_experiment else None
-    )
+    sheet = _file(options.reach.code_sheet, journal, ".codes.html", plan.is_experiment)
     if sheet:
         write_code_sheet(sheet, plan, url, web_url)
     if options.as_json:

@@ -27,7 +27,7 @@ from server.live.reception import Reception
 from server.resuming import recover
 from server.session.entries import Created, Opened, Reach
 from server.session.state import Session
-from strategies.threads import start_thread
+from strategies.threads import in_thread, start_thread
 
 PING_SECONDS = 10
 _REFRESH_SECONDS = 0.5
@@ -79,7 +79,8 @@ async def host(
     """Start the session, or resume the one in the journal. `reach` is only recorded."""
     with contextlib.ExitStack() as stack:
         stack.callback(Lock(journal).release)
-        setup, session, count, clock = recover(setup, journal)
+        # In a thread, so that Ctrl-C is heard while slow rounds are replayed.
+        setup, session, count, clock = await in_thread(partial(recover, setup, journal))
         listener = stack.enter_context(listen(address.host, address.port, session.port))
         port = listener.getsockname()[1]
         auctioneer = Auctioneer(setup, session, Writer(journal), count, clock)

@@ -167,8 +167,8 @@ def export(file: Journal, /, *, out: Path, solve_seconds: SolveSeconds = None) -
         warn(f"{missing_log(file)}\nwarning: payments.csv is empty, because it would be wrong")
     elif not results.finished:
         warn(
-            "the session has not finished, so payments are not final. If it did finish, this is "
-            f"a copy that lacks its latest entries, which are in the original's {file.name}-wal"
+            "the session has not finished in this journal, so payments are not final. If this is "
+            "a copy and the session did finish, export the original"
         )
 
 

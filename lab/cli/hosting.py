@@ -81,7 +81,8 @@ def serve(
         "origin": origin,
     }
     given |= {"public_url": public_url}
-    for name, path in {"tls_cert": tls_cert, "tls_key": tls_key}.items():
+    files = {"tls_cert": tls_cert, "tls_key": tls_key, "code_sheet": code_sheet, "log": log}
+    for name, path in files.items():
         given[name] = path and str(path.resolve())
     reach = Reach.model_validate({key: value for key, value in given.items() if value is not None})
     sets_rules = (rule_options, aid, deadline, grace) != (RuleOptions(), "marked", None, None)
@@ -104,7 +105,7 @@ def serve(
     setup = setup.adjusted(pace=pace, solve_seconds=solve_seconds)
     address = Address(reach.host, port, _tls(reach.tls_cert, reach.tls_key), reach.origin)
     with journal_at(db) as journal:
-        serving = Serving(address, reach, code_sheet, log, start_when_full, as_json)
+        serving = Serving(address, reach, start_when_full, as_json)
         asyncio.run(host_it(setup, journal, serving))
 
 
@@ -116,7 +117,12 @@ def _resumed(journal: Path, given: "Reach") -> tuple["Setup", "Reach"]:
     setup = setup.adjusted(pace=last.pace if last else None)
     if last is None or last.reach is None:
         return setup, given
-    anew = given.model_fields_set
+    anew = set(given.model_fields_set)
+    # A journal may have come from anyone, so it gets little say in which files are written.
+    for key, suffix in {"code_sheet": ".html", "log": ".log"}.items():
+        path = Path(getattr(last.reach, key) or "")
+        if (path.parent, path.suffix) != (journal.resolve().parent, suffix):
+            anew.add(key)
     kept = {k: v for k, v in last.reach.model_dump(exclude_defaults=True).items() if k not in anew}
     if kept:
         listed = ", ".join(f"--{key.replace('_', '-')} {value}" for key, value in kept.items())

@@ -93,18 +93,27 @@ def records(path: Path, kind: str = "") -> Iterator[Record]:
 def lacks_log(path: Path) -> bool:
     """Whether this is a copy that was parted from its log while that held later entries."""
     with opened(path) as db:
-        if log_of(path).exists():
+        if _has_log(path):
             return False
         if db.execute("SELECT 1 FROM sqlite_master WHERE name = 'log'").fetchone():
             return bool(db.execute("SELECT max(needed) FROM log").fetchone()[0])
         return False
 
 
+def _has_log(path: Path) -> bool:
+    """Any program that looks into a bare copy may leave an empty log beside it."""
+    try:
+        return log_of(path).stat().st_size > 0
+    except OSError:
+        return False
+
+
 def missing_log(path: Path) -> str:
     return (
         f"{path}: is incomplete. It was copied in mid-session without {log_of(path).name}, which "
-        "holds its latest entries. Put that file beside it, or use the original. If the log is "
-        f"lost, keep what is left with: doubletrack backup {path} --without-log"
+        "holds its latest entries. Use the original or a backup of it, or put beside this file the "
+        "log of the same moment. If both are lost, keep what is left with: "
+        f"doubletrack backup {path} --without-log"
     )
 
 
@@ -122,7 +131,7 @@ def _check_header(db: sqlite3.Connection, path: Path) -> bool:
         size = path.stat().st_size
         if 0 < size < 512:
             raise _Damaged("it is too short")
-        if size and not log_of(path).exists():
+        if size and not _has_log(path):
             raise JournalError(
                 f"{path}: holds no entries. If it is a copy, they are all in the original's "
                 f"{log_of(path).name}: put that file beside it. If it is not, delete it"

@@ -81,9 +81,26 @@ class Writer:
         except OSError:
             return False
 
+    def rescue(self) -> str | None:
+        """If the file has gone, save what this connection still sees, and say what was done."""
+        if self.in_place():
+            return None
+        spare = self._path.with_stem(f"{self._path.stem}-rescued")
+        try:
+            os.close(os.open(spare, os.O_CREAT | os.O_RDWR, 0o600))
+            with contextlib.closing(sqlite3.connect(spare)) as copy:
+                self._db.backup(copy)
+                copy.executescript(SCHEMA)
+        except (OSError, sqlite3.Error):
+            return f"The journal was moved or deleted, and {spare.name} cannot be written"
+        return (
+            f"The journal was moved or deleted. It is now saved as {spare.name} after each auction"
+        )
+
     def close(self) -> None:
         with contextlib.suppress(sqlite3.Error):
             self.fold()
+        self.rescue()
         self._db.close()
 
 

@@ -51,7 +51,7 @@ class Auctioneer:
     ) -> None:
         self.session = session
         self.clock = PlayClock(clock)
-        self.recorder = Recorder(writer, count, self._disk_trouble)
+        self.recorder = Recorder(writer, count, self._disk_trouble, self._journal_gone)
         self.slow = SlowWork(setup.plan.timing.solve_seconds)
         self.audience = Audience(session, self.recorder.tell, self.slow.times)
         self.finished = asyncio.Event()
@@ -143,6 +143,11 @@ class Auctioneer:
         else:
             log.warning("The journal can be written again. Play resumes.")
         self.look_ahead_everywhere()
+
+    def _journal_gone(self, alarm: str) -> None:
+        if alarm not in self.session.alarms:
+            self.session.alarms.append(alarm)
+            log.error(alarm)
 
     def look_ahead_everywhere(self) -> None:
         self._look_ahead(Change.of(self.session.cohorts))

@@ -22,10 +22,15 @@ class Recorder:
     """Holds each message back until every entry made before it is on the disk."""
 
     def __init__(
-        self, writer: Writer, count: int, on_trouble: Callable[[str | None], None]
+        self,
+        writer: Writer,
+        count: int,
+        on_trouble: Callable[[str | None], None],
+        on_rescue: Callable[[str], None],
     ) -> None:
         self._writer = writer
         self._on_trouble = on_trouble
+        self._on_rescue = on_rescue
         self._loop = asyncio.get_running_loop()
         self._made = self._committed = count
         self._rows: list[Row] = []
@@ -105,6 +110,8 @@ class Recorder:
             except sqlite3.Error as error:
                 self._loop.call_soon_threadsafe(self._failed, rows, milestone, str(error))
             else:
+                if milestone and (rescued := self._writer.rescue()):
+                    self._loop.call_soon_threadsafe(self._on_rescue, rescued)
                 self._loop.call_soon_threadsafe(self._written, len(rows), milestone and not whole)
         self._writer.close()
 

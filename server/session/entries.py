@@ -27,7 +27,7 @@ class Created(Model):
 
 
 class Reach(Model):
-    """How the room reaches the server, as the options of `serve` that say so."""
+    """The options of `serve` that say where the server and its files are to be found."""
 
     host: str = "127.0.0.1"
     web_port: int | None = None
@@ -36,6 +36,8 @@ class Reach(Model):
     tls_cert: str | None = None
     tls_key: str | None = None
     origin: tuple[str, ...] = ()
+    code_sheet: str | None = None
+    log: str | None = None
 
 
 class Opened(Model):

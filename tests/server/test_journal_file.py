@@ -103,6 +103,8 @@ async def test_a_copy_without_its_log_is_noticed_and_a_backup_is_whole(tmp_path,
         await a.send("ready", step=1)
         await a.next("ask", period=2)
         copy = copied(tmp_path)
+        with contextlib.closing(sqlite3.connect(f"{uri(copy)}?mode=ro", uri=True)) as viewer:
+            viewer.execute("SELECT * FROM entries").fetchall()
         assert "entries to safe.db" in cli("backup", "journal.db", "--out", "safe.db")[1]
         assert list(records(tmp_path / "safe.db")) == list(records(tmp_path / "journal.db"))
     assert [path.name for path in tmp_path.glob("safe*")] == ["safe.db"]
@@ -219,3 +221,20 @@ async def test_the_health_check_fails_when_the_disk_does_even_in_a_lull(tmp_path
         assert (await health(hosted.port))[0] == 200
         (tmp_path / "journal.db").unlink()
         assert "moved or deleted" in (await health(hosted.port))[1]
+
+
+async def test_a_journal_that_is_deleted_in_play_is_rescued_with_an_alarm(tmp_path):
+    async with after_first_period(tmp_path) as (hosted, a):
+        (tmp_path / "journal.db").unlink()
+        await a.send("ready", step=1)
+        await play_period(a, 2)
+        (alarm,) = hosted.session.alarms
+        assert "saved as journal-rescued.db" in alarm
+        await a.send("ready", step=2)
+        await a.next("finished")
+    rescued = Results(tmp_path / "journal-rescued.db")
+    assert (rescued.finished, rescued.incomplete, len(rescued.tables["outcomes"])) == (
+        True,
+        False,
+        2,
+    )

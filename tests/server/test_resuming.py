@@ -146,7 +146,7 @@ def test_serve_db_alone_is_where_the_room_left_it_and_keeps_a_log_without_codes(
         "--public-url",
         "https://lab.example/",
     ]
-    for words in (first, []):
+    for words in ([*first, "--log", tmp_path / "own.log"], []):
         with serving(*words, "--db", journal) as (server, line):
             lines.append(line)
             with (
@@ -166,7 +166,7 @@ def test_serve_db_alone_is_where_the_room_left_it_and_keeps_a_log_without_codes(
             server.wait(PATIENCE)
     assert lines[0] == lines[1]
     assert lines[1]["web_url"] == "https://lab.example/"
-    log = (tmp_path / "j.log").read_text()
+    log = (tmp_path / "own.log").read_text()
     for event in ("server started", "P01 joined", "host: message", "server stopped"):
         assert log.count(event) == 2
     assert not any(code in log for code in [*line["seats"].values(), line["host_code"]])

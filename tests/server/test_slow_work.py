@@ -24,6 +24,7 @@ from lab.local import COMMAND
 from lab.results.tables import Results
 from lab.watch.app import WatchApp
 from server.session import table as table_module
+from server.session.entries import BidPlaced
 from tests.support.live import DUEL, PATIENCE, client, hosting, market_setup, until
 from tests.support.markets import best, listing, written
 from tests.support.ui import sees
@@ -105,7 +106,8 @@ async def test_the_console_shows_a_long_solve_and_voiding_stops_it(tmp_path):
         solvers = await deep_in_a_solve()
         await play(hosted, "2/A", "2/B")
         async with client(hosted, "host") as host:
-            overview = await host.next("overview")
+            while not (overview := await host.next("overview"))["groups"][0]["solving"]:
+                pass
         async with WatchApp(lambda app: asyncio.Event().wait()).run_test() as pilot:
             pilot.app.receive(read_message(json.dumps(host.seen[0])))
             pilot.app.receive(read_message(json.dumps(overview)))
@@ -214,3 +216,22 @@ async def test_an_inconsistent_first_bid_after_a_timeout_is_refused_with_a_way_o
             refusal = await a.next("refused", code="inconsistent")
             await a.send("bid", period=1, round=2, bids=refusal["acceptable"])
             await a.next("accepted")
+
+
+async def test_a_slow_replay_can_be_stopped(tmp_path, endless_audit):
+    two = written("a b", A=best(1, a=1))
+    setup = market_setup(two, audit="warn", mechanism="idt")
+    async with hosting(setup, tmp_path) as hosted:
+        bid = BidPlaced(
+            period=1,
+            group=1,
+            round=1,
+            seat="A",
+            source="bot",
+            bids=[{"markets": ["main"], "bundles": [[1, 0]]}],
+        )
+        hosted.auctioneer.recorder.record(bid, 0, milestone=False)
+    resuming = asyncio.create_task(hosting(setup, tmp_path).__aenter__())
+    await until(endless_audit.is_set)
+    resuming.cancel()
+    await until(lambda: not endless_audit.is_set())
