@@ -75,6 +75,8 @@ class ListBid(Bid):
     def least(self, weights: Sequence[int]) -> int:
         if self.extras:
             return super().least(weights)
+        if len(self.bundles) == 1:
+            return dot(weights, self.bundles[0])
         return min([dot(weights, bundle) for bundle in self.bundles])
 
     def _topped_up(self, base: Bundle, towards: Bundle) -> Bundle:

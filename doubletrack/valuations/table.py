@@ -29,17 +29,24 @@ class Table:
     def __init__(self, values: list[int], supply: Bundle) -> None:
         self._values = values
         self._supply = supply
+        self._last: tuple[Prices, list[int], int] = ((), [], 0)
+
+    def _profits(self, prices: Prices) -> tuple[list[int], int]:
+        """Each bundle's, and the greatest. A long step asks twice in a row at the same prices."""
+        last = self._last
+        if last[0] != prices:
+            profits = list(map(sub, self._values, _costs(prices, self._supply)))
+            self._last = last = prices, profits, max(profits)
+        return last[1:]
 
     def peak(self, prices: Prices) -> tuple[int, ListBid]:
-        profits = list(map(sub, self._values, _costs(prices, self._supply)))
-        top = max(profits)
+        profits, top = self._profits(prices)
         rows = tuple([row for row, profit in enumerate(profits) if profit == top])
         return top, _bid(rows, self._supply)
 
     def steady(self, prices: Prices, move: Move, most: int) -> int:
-        profits = list(map(sub, self._values, _costs(prices, self._supply)))
+        profits, top = self._profits(prices)
         slopes = _costs(move, self._supply)
-        top = max(profits)
         own = slopes[profits.index(top)]
         for profit, slope in zip(profits, slopes, strict=True):
             if slope != own:
