@@ -46,7 +46,7 @@ def make(tmp_path):
         (tmp_path / f"py{minor}").chmod(0o755)
 
     def call(python, goal="play"):
-        words = ["make", goal, f"PYTHON=./{python}"]
+        words = ["make", "--no-print-directory", goal, f"PYTHON=./{python}"]
         return subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
 
     return call

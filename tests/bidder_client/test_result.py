@@ -116,17 +116,16 @@ async def leave_out_ties(pilot, until_told):
     while await my_move(pilot.app) and until_told not in text_of(pilot.app):
         desk = pilot.app.desk
         desk.mark(frozenset([max(desk.menu.best(desk.prices["main"]))]))
-        await pilot.press("enter")
-        desk.take_control()  # Or the standing bid would name the ties.
+        pilot.app.auction.action_confirm()
+        desk.take_control()  # Before the next round, in which the standing bid would name the ties.
 
 
-SLOW = {"pace": 0.8}
 TIED = written("a:2", A={"values": {"a": 2}}, B=best(1, a=9) | {"strategy": "sincere"})
 
 
 async def test_a_person_is_warned_and_mends_their_bid_with_one_key(tmp_path):
     async with (
-        hosting(market_setup(TIED, timing=SLOW, mechanism="idt+guard"), tmp_path) as hosted,
+        hosting(market_setup(TIED, mechanism="idt+guard"), tmp_path) as hosted,
         joined(hosted, "A") as pilot,
     ):
         await leave_out_ties(pilot, "Warning!")
@@ -140,9 +139,7 @@ async def test_a_person_is_warned_and_mends_their_bid_with_one_key(tmp_path):
 
 async def test_a_person_who_goes_on_is_shown_the_wider_bid_and_told_afterwards(tmp_path):
     async with (
-        hosting(
-            market_setup(TIED, timing=SLOW, mechanism="idt+guard", patience=1), tmp_path
-        ) as hosted,
+        hosting(market_setup(TIED, mechanism="idt+guard", patience=1), tmp_path) as hosted,
         joined(hosted, "A") as pilot,
     ):
         await leave_out_ties(pilot, "has widened")

@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import pty
+import re
 import select
 import subprocess
 from random import Random
@@ -89,5 +90,5 @@ def test_a_long_command_shows_progress_only_on_a_terminal(tmp_path, market_file,
     shown = os.read(reader, 10_000).decode() if select.select([reader], [], [], 0)[0] else ""
     os.close(reader), os.close(writer)
     assert json.loads(done.stdout)["status"] == "cleared"
-    assert ("run: 2 s, round " in shown) == terminal
+    assert bool(re.search(r"run: \d+ s, round \d", shown)) == terminal
     assert not shown.split("\r")[-2:][0].strip()

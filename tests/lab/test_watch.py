@@ -63,8 +63,8 @@ async def test_replay_steps_both_ways_and_shows_regret_and_the_audit(tmp_path):
         await sees(pilot.app, "nothing ✗ regret 12")
         assert "⚑" not in text_of(pilot.app)
         await pilot.press("space")
-        await sees(pilot.app, "round 5/")
-        await pilot.press("end")
+        await sees(pilot.app, "round 33/33")
+        await pilot.press("home", "end")
         await sees(pilot.app, "are not the VCG payments")
 
 
