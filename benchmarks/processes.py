@@ -4,12 +4,30 @@ import contextlib
 import json
 import subprocess
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import psutil
 
 from lab.local import COMMAND
+
+
+def alive(process: psutil.Process, test: Callable[[psutil.Process], bool] = bool) -> bool:
+    """Whether it still runs, and passes the test. It may end while it is being looked at."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE and test(process)
+    except psutil.NoSuchProcess:
+        return False
+
+
+def children(
+    parent: psutil.Process, test: Callable[[psutil.Process], bool] = bool
+) -> list[psutil.Process]:
+    """Its living descendants that pass the test."""
+    try:
+        return [each for each in parent.children(recursive=True) if alive(each, test)]
+    except psutil.NoSuchProcess:
+        return []
 
 
 @contextlib.contextmanager
@@ -19,8 +37,8 @@ def started(command: Sequence[object], **options: Any) -> Iterator[psutil.Popen]
     try:
         yield process
     finally:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            for each in (*process.children(recursive=True), process):
+        for each in (*children(process), process):
+            with contextlib.suppress(psutil.NoSuchProcess):
                 each.kill()
         process.communicate()
 

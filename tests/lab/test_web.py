@@ -9,7 +9,7 @@ from playwright.async_api import async_playwright
 from websockets.asyncio.client import connect
 from websockets.exceptions import InvalidStatus
 
-from benchmarks.processes import serving
+from benchmarks.processes import alive, children, serving
 from lab.web.gateway import gateway
 from server.hosting import Address
 from tests.support.live import PATIENCE, hosting, market_setup, until
@@ -24,8 +24,7 @@ MARKET = written(
 
 
 def seat_processes(url):
-    mine = psutil.Process().children(recursive=True)
-    return [p for p in mine if p.status() != "zombie" and p.cmdline()[-2:] == ["join", url]]
+    return children(psutil.Process(), lambda each: each.cmdline()[-2:] == ["join", url])
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH; .ci/run installs it")
@@ -108,7 +107,7 @@ async def test_a_browser_seats_process_does_not_outlive_a_killed_server(market_f
             await socket.send(line["seats"]["A"])
             while b"Your move" not in await socket.recv(decode=False):
                 pass
-            seats = server.children(recursive=True)
+            seats = children(server)
             server.kill()
-        await until(lambda: not any(p.is_running() and p.status() != "zombie" for p in seats))
+        await until(lambda: not any(map(alive, seats)))
     assert seats

@@ -11,7 +11,7 @@ from random import Random
 import psutil
 import pytest
 
-from benchmarks.processes import started
+from benchmarks.processes import alive, children, started
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, Strategy, deadline, run
@@ -41,31 +41,18 @@ def hard_market(**keys):
     return written(" ".join(names), **{f"B{n}": packages() for n in range(60)})
 
 
-def solvers_at_work(parent=None):
-    """HiGHS's processes that are using a core now."""
-    found = []
-    for child in (parent or psutil.Process()).children(recursive=True):
-        try:
-            if "highs_process" in child.cmdline()[-1] and child.cpu_percent(0.05) > 0:
-                found.append(child)
-        except (psutil.Error, IndexError):
-            pass
-    return found
-
-
-def gone(processes):
-    def ended(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    return all(map(ended, processes))
+def deep_at_work(process):
+    solver = any("highs_process" in word for word in process.cmdline()[-1:])
+    return solver and process.cpu_times().user > 1.5 and process.cpu_percent(0.05) > 0
 
 
 async def deep_in_a_solve(parent=None):
-    await until(lambda: any(p.cpu_times().user > 1.5 for p in solvers_at_work(parent)))
-    return [p for p in solvers_at_work(parent) if p.cpu_times().user > 1.5]
+    """HiGHS's processes that are well into a solve, once there is one."""
+    return await until(lambda: children(parent or psutil.Process(), deep_at_work))
+
+
+def gone(processes):
+    return not any(map(alive, processes))
 
 
 async def play(hosted, *names):

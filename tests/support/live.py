@@ -54,8 +54,9 @@ def hosting(setup, folder, **address):
 
 async def until(condition):
     async with asyncio.timeout(PATIENCE):
-        while not condition():
+        while not (found := condition()):
             await asyncio.sleep(0.01)
+    return found
 
 
 class Client:
