@@ -94,7 +94,7 @@ def _briefly(counts: Mapping[str, int]) -> str:
 
 
 def _the(counts: Mapping[str, int]) -> str:
-    text = (
-        describe_counts(counts) if len(counts) <= _MOST_KINDS else f"{sum(counts.values())} items"
-    )
-    return f"the {text}" if set(counts.values()) == {1} and len(counts) <= _MOST_KINDS else text
+    if len(counts) > _MOST_KINDS:
+        return f"{sum(counts.values())} items"
+    text = describe_counts(counts)
+    return f"the {text}" if set(counts.values()) == {1} else text

@@ -101,7 +101,7 @@ def _clock_lines(desk: Desk, ended: Ended) -> list[Line]:
     named = " + ".join(parts) if len(parts) <= 4 else f"{sum(ended.bundle)} items"
     text, rebate = f"Clock price: {named or 'nothing to buy'}", clock - ended.payment
     if itemised(desk, ended):
-        total = f" = {clock}" if len(parts) > 1 or sum(ended.bundle) > 1 else ""
+        total = f" = {clock}" if sum(ended.bundle) > 1 else ""
         change = f"less a rebate of {rebate}" if rebate >= 0 else f"plus a surcharge of {-rebate}"
         return [Line(f"{text}{total}, {change}", str(ended.payment))]
     so_far = Line("Rebate so far, kept between 0 and the clock price", f"{-rebate:+}")

@@ -77,7 +77,7 @@ class Guard(Referee):
         clock.trouble = None
         self._before = clock.prices, clock.rounds, clock.losses.copy()
         counted = self._counted(clock, bids)
-        if clock.rounds >= self._terms.round_cap:
+        if self._past_cap:
             self._enforce_cap(clock, counted)
         step = clock.try_step(counted)
         if step.frozen and clock.rule is not steps.in_phases:
@@ -143,7 +143,7 @@ class Guard(Referee):
         clock.losses = list(loop[0].losses)
         points = {prices for leg in loop for prices in leg.points()}
         for record in (each for each in self._records if rises[each.place] > 0):
-            if clock.prices in record.circled or self._past_cap(clock):
+            if clock.prices in record.circled or self._past_cap:
                 all_bid = amend.union(*(leg.bids[record.place] for leg in loop))
                 self._remedy(clock, record, "cycle", points, all_bid)
             else:
@@ -161,7 +161,7 @@ class Guard(Referee):
         self, clock: "Clock", record: _Record, cause: Cause, points: set[Prices], more: Bid
     ) -> None:
         """A warning; if the trouble comes back there, a wider bid; and in the end, out."""
-        past_cap = self._past_cap(clock)
+        past_cap = self._past_cap
         if clock.prices not in record.warned and not past_cap:
             record.warned |= points
             self._note(clock, record, cause, "warned")
@@ -174,7 +174,8 @@ class Guard(Referee):
         else:
             self._put_out(clock, record, cause)
 
-    def _past_cap(self, clock: "Clock") -> bool:
+    @property
+    def _past_cap(self) -> bool:
         return self._before[1] >= self._terms.round_cap
 
     def _enforce_cap(self, clock: "Clock", counted: list[Bid]) -> None:

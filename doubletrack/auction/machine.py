@@ -67,6 +67,11 @@ class Vetted(NamedTuple):
     contradiction: Contradiction | None = None
 
 
+def _in_order(remedies: list[Remedy]) -> list[Remedy]:
+    """By round and name, which says nothing of the order that was drawn for ties."""
+    return sorted(remedies, key=lambda each: (each.round, each.market, each.bidder or ""))
+
+
 class Auction:
     """Ask `questions` of each bidder who is `waiting`, `submit` their answers, and `close_round`.
 
@@ -173,7 +178,7 @@ class Auction:
                 markets[name] = MarketRound(
                     prices, bids, clock.way, clock.move, cleared, clock.trouble, left
                 )
-        closed = Round(self.round, markets, tuple(self._in_order(remedies)))
+        closed = Round(self.round, markets, tuple(_in_order(remedies)))
         self.result = self._conclusion()
         if not self.result:
             self.round += 1
@@ -194,11 +199,7 @@ class Auction:
         """All that the guard has done, or None if there is no guard."""
         if not self.terms.mechanism.guarded:
             return None
-        return self._in_order([each for clock in self.clocks.values() for each in clock.remedies])
-
-    def _in_order(self, remedies: list[Remedy]) -> list[Remedy]:
-        """By round and name, which says nothing of the order that was drawn for ties."""
-        return sorted(remedies, key=lambda each: (each.round, each.market, each.bidder or ""))
+        return _in_order([each for clock in self.clocks.values() for each in clock.remedies])
 
     def widenings(self, bidder: str) -> dict[str, Bid]:
         """For each market, what the bidder's bid in this round will hold besides."""

@@ -28,8 +28,9 @@ def share_that_know_a_rival(experiment: Experiment, schedule: Schedule) -> float
                     held = {name: (name, *held.values()) for name in held}
                 for seat, person in group.people.items():
                     rivals = {sheet for name, sheet in held.items() if name != seat}
-                    later += period.number > experiment.block or bool(rivals & seen[person])
-                    exposed += bool(rivals & seen[person])
+                    knows = bool(rivals & seen[person])
+                    later += knows or period.number > experiment.block
+                    exposed += knows
                     seen[person] |= {held[seat]} | (rivals if watched else set())
     return exposed / later if later else 0
 
