@@ -161,7 +161,9 @@ def _announce(hosted: Hosted, journal: Path, options: Serving, web_port: int | N
     if sheet:
         print(f"To print: {sheet}")
     if plan.is_experiment:
-        print(f"Journal:  {journal}\nStart the session with s in the host's console.")
+        print(f"Journal:  {journal}")
+        if hosted.session.schedule is None and not hosted.session.finished:
+            print("Start the session with s in the host's console.")
     else:
         print("Play waits for every seat. To fill one with a bot:")
         print(f"          doubletrack bot {url} --code CODE")

@@ -5,6 +5,7 @@ import contextlib
 import json
 import shutil
 import sqlite3
+import subprocess
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +13,11 @@ from pathlib import Path
 import pytest
 from websockets.sync.client import connect as sync_connect
 
-from benchmarks.processes import serving
+from benchmarks.processes import serving, started
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Strategy
+from lab.local import COMMAND
 from server.design.loading import load_design
 from server.design.setup import for_experiment
 from server.journal import VERSION, JournalError, records
@@ -170,6 +172,15 @@ def test_serve_db_alone_is_where_the_room_left_it_and_keeps_a_log_without_codes(
     for event in ("server started", "P01 joined", "host: message", "server stopped"):
         assert log.count(event) == 2
     assert not any(code in log for code in [*line["seats"].values(), line["host_code"]])
+
+
+@pytest.mark.parametrize(("name", "in_lobby"), [("classroom", True), ("collusion", False)])
+def test_the_host_is_told_to_start_only_a_session_that_has_not_started(tmp_path, name, in_lobby):
+    words = [*COMMAND, "serve", "--db", released(name, tmp_path)]
+    with started(words, stdout=subprocess.PIPE) as server:
+        next(line for line in server.stdout if line.startswith("Journal:"))
+        server.terminate()
+        assert ("Start the session" in server.stdout.read()) == in_lobby
 
 
 @pytest.mark.parametrize(
