@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from typing import Any
 
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 
 SIZES = "--markets 200 --max-supply 2 --max-cap 2 --max-value 40"
 ALONE = "shade inflate reduce-demand hide-complements repent tremble random drop-ties drop-out"

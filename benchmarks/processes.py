@@ -9,7 +9,7 @@ from typing import Any
 
 import psutil
 
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 
 
 def alive(process: psutil.Process, test: Callable[[psutil.Process], bool] = bool) -> bool:

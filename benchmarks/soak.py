@@ -25,7 +25,7 @@ from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Request
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from lab.results.tables import Results
 from server.journal import lacks_log
 from server.journal.layout import log_of

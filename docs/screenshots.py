@@ -23,7 +23,7 @@ from lab.game.face import Game, usual
 from lab.game.free_play import play_on
 from lab.game.menu import Menu
 from lab.game.ui.app import GameApp
-from lab.local import COMMAND, local_game
+from lab.hosting.local import COMMAND, local_game
 from lab.watch.app import WatchApp
 
 MARKET = load_market("tables-and-chairs")

@@ -12,11 +12,11 @@ from typing import NoReturn
 from cyclopts import App, CycloptsError, Group, Parameter
 
 from doubletrack import DoubletrackError
-from lab import progress
 from lab.cli import experiments, hosting, live, market_files, markets, research, results
 from lab.cli.plain_text import use_stand_ins
 from lab.cli.whole_numbers import refuse_fractions
-from lab.json_output import only_json
+from lab.output import progress
+from lab.output.json_output import only_json
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _COMMANDS = {

@@ -10,7 +10,7 @@ from cyclopts import Parameter
 from doubletrack import InputError
 from doubletrack.files.loading import SCENARIOS, find
 from lab.cli.options import Json, keep_off_journals, warn
-from lab.json_output import print_json
+from lab.output.json_output import print_json
 
 if TYPE_CHECKING:
     from server.design.schedule import Design
@@ -131,8 +131,8 @@ def rehearse(
     db: Keep the journal in this new file, for replay, export and report.
     strategy: What every seat plays.
     """
-    from lab import rehearsal
-    from lab.local import journal_at
+    from lab.hosting import rehearsal
+    from lab.hosting.local import journal_at
     from server.design.money import amount
     from server.design.setup import for_experiment
     from server.session.money import payments

@@ -173,8 +173,8 @@ def _host(
     as_json: bool,
     when_full: bool = False,
 ) -> None:
-    from lab.local import journal_at
-    from lab.serving import Serving, serve
+    from lab.hosting.local import journal_at
+    from lab.hosting.serving import Serving, serve
     from server.hosting import Address
     from server.listening import tls_context
 

@@ -11,9 +11,9 @@ from cyclopts import Parameter
 from doubletrack import InputError, benchmark
 from doubletrack.errors import located
 from doubletrack.files.validation import validate
-from lab import progress
 from lab.cli import options
 from lab.cli.options import Aid, Code, GameOptions, SeatStrategies, need_terminal, run_app
+from lab.output import progress
 
 _FIRST_SCENARIO = "tables-and-chairs"
 Certificate = Annotated[Path | None, Parameter(help="Trust this certificate for a wss:// address.")]
@@ -84,8 +84,8 @@ def play(
         run_app(GameApp(menu, lambda face, _: play_on(face, game, rng), pace, db))
         return
     from doubletrack.simulate import Simulation
+    from lab.output.text import narrate, print_outcome
     from lab.research.watchdog import watched
-    from lab.text import narrate, print_outcome
 
     print("There is no terminal, so bots play every seat.\n")
     simulation = Simulation(loaded, rules, made)
@@ -215,7 +215,7 @@ def replay(file: Path, /, *, period: int | None = None, group: int | None = None
     period: Only this period.
     group: Only this group.
     """
-    from lab.text import print_outcome
+    from lab.output.text import print_outcome
     from server import journal
 
     tables = {}

@@ -12,7 +12,7 @@ from doubletrack.files.loading import read_market
 from doubletrack.files.reading import Reading
 from lab.cli import options
 from lab.cli.options import DrawOptions, Json, MarketName
-from lab.json_output import print_json
+from lab.output.json_output import print_json
 
 if TYPE_CHECKING:
     from doubletrack.audit.conditions import Finding
@@ -60,7 +60,7 @@ def check(market: MarketName, /, *, as_json: Json = False) -> None:
 
 
 def _print_reading(reading: Reading) -> None:
-    from lab.market_text import print_market
+    from lab.output.market_text import print_market
 
     print(reading.summary(most_ignored=100), end="\n\n")
     print_market(reading.market)
@@ -128,7 +128,7 @@ def _text(market: Market, to: Format) -> str:
 
     from doubletrack.files.cats_writing import cats_text
     from doubletrack.files.writing import file_data, table_rows
-    from lab.spreadsheets import csv_text
+    from lab.output.spreadsheets import csv_text
 
     if to == "cats":
         return cats_text(market)

@@ -10,10 +10,10 @@ from doubletrack import Market, Outcome
 from doubletrack.auction.rules import Rules
 from doubletrack.deadline import Deadline
 from doubletrack.errors import located
-from lab import progress
 from lab.cli import options
 from lab.cli.options import Json, MarketName, RuleOptions, SeatStrategies, SolveSeconds
-from lab.json_output import print_json
+from lab.output import progress
+from lab.output.json_output import print_json
 
 
 def run(
@@ -41,7 +41,7 @@ def run(
     db: Keep a journal, for replay and export. The bots then use sockets.
     solve_seconds: Give up after this long. Over sockets, a round that takes longer is void.
     """
-    from lab.text import print_outcome
+    from lab.output.text import print_outcome
 
     loaded = options.load(market, sys.stdout)
     rules = rule_options.rules(loaded)
@@ -95,7 +95,7 @@ async def _over_sockets(
     processes: bool,
     seconds: float | None,
 ) -> Outcome:
-    from lab.local import local_game, outcome_of
+    from lab.hosting.local import local_game, outcome_of
 
     treatment = options.treatment_for(rules, feedback=False)
     async with local_game(
@@ -115,7 +115,7 @@ def _watch(
     market: Market, rules: Rules, bots: dict[str, str], pace: float, db: Path | None
 ) -> None:
     from bidder_client.ui.frame import Frame
-    from lab.local import local_game
+    from lab.hosting.local import local_game
     from lab.watch.app import WatchApp
 
     async def feed(app: Frame) -> None:
@@ -131,8 +131,8 @@ def _watch(
 
 def compare(market: MarketName, /, *, as_json: Json = False) -> None:
     """Run every mechanism that applies on one market, with sincere bidders."""
+    from lab.output.text import print_table
     from lab.research.compare import compare as comparisons
-    from lab.text import print_table
 
     loaded = options.load(market)
     with located(market):
@@ -171,7 +171,7 @@ def catalogue() -> None:
 
     from doubletrack.auction.mechanisms import MECHANISMS
     from doubletrack.files.loading import SCENARIOS, built_in
-    from lab.text import print_table
+    from lab.output.text import print_table
     from server.design.loading import EXPERIMENTS
     from strategies.catalogue import CATALOGUE
 

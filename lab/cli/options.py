@@ -17,9 +17,9 @@ from doubletrack.files.loading import read_market
 from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw, DrawnKind
 from doubletrack.units import Unit
-from lab import progress
 from lab.cli.plain_text import use_stand_ins
 from lab.cli.whole_numbers import steps_in
+from lab.output import progress
 
 if TYPE_CHECKING:
     from bidder_client.ui.frame import Frame

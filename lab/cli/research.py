@@ -12,10 +12,10 @@ from doubletrack import InputError
 from doubletrack.auction.rules import Audit, Rules, terms
 from doubletrack.errors import located
 from doubletrack.files.validation import validate
-from lab import progress
 from lab.cli import options, shells
 from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions
-from lab.json_output import print_json
+from lab.output import progress
+from lab.output.json_output import print_json
 
 Count = Annotated[int, Parameter(validator=validators.Number(gte=1))]
 Several = Parameter(consume_multiple=True, json_list=False)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from lab.intervals import Mean
+from doubletrack.research.intervals import Mean
+from lab.output.spreadsheets import write_csv
+from lab.output.text import print_table
 from lab.research.trials import SKIPPED, Contest, Trial
-from lab.spreadsheets import write_csv
-from lab.text import print_table
 
 MEASURES = ("gain", "harm", "efficiency", "revenue", "moves", "void")
 

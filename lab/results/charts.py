@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lab.intervals import Mean
+from doubletrack.research.intervals import Mean
 from lab.results.drawing import columns, label
 from lab.results.measures import Group, Measure, amount_bid, by_a_person, is_bound
 from lab.results.rows import Row

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from lab.output.spreadsheets import Rows, write_csv, write_workbook
 from lab.results.codebook import CODEBOOK, NOTE
 from lab.results.pay import bonus_file
 from lab.results.pool import Pool
 from lab.results.tables import Results
-from lab.spreadsheets import Rows, write_csv, write_workbook
 from server.design.pictures import content_of
 
 WORKBOOK = "results.xlsx"

@@ -10,8 +10,8 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from doubletrack.auction.clock import MAIN
+from doubletrack.research.intervals import FEWEST, Mean
 from doubletrack.units import Unit
-from lab.intervals import FEWEST, Mean
 from lab.results import charts, drawing, inference, measures
 from lab.results.comparisons import compare
 from lab.results.measures import MEASURES, Group, Measure, Slice, group_of, place_of, slices

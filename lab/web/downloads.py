@@ -9,7 +9,7 @@ from aiohttp import web
 
 from bidder_client.connection import Connection
 from doubletrack import DoubletrackError
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from lab.web.settings import Settings
 
 

@@ -19,7 +19,7 @@ from doubletrack.language import ENGLISH, Language, _, speaking
 from doubletrack.schema import Model
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Request
-from lab.local import running
+from lab.hosting.local import running
 from lab.web.settings import Settings
 from lab.web.sockets import Sockets
 from server.live.link import Allowance

@@ -15,7 +15,7 @@ from textual_serve.download_manager import DownloadManager
 from bidder_client.connection import Connection
 from doubletrack import InputError
 from doubletrack.errors import Refused
-from lab.local import CODE_VARIABLE, COMMAND
+from lab.hosting.local import CODE_VARIABLE, COMMAND
 from lab.web.settings import Settings
 from lab.web.sockets import Sockets
 

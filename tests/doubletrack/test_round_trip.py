@@ -10,7 +10,7 @@ from benchmarks import workbooks
 from doubletrack import InputError, Market, generate
 from doubletrack.files.cats_writing import cats_text
 from doubletrack.files.writing import file_data, table_rows
-from lab.spreadsheets import csv_text
+from lab.output.spreadsheets import csv_text
 from tests.support.effort import EFFORT
 from tests.support.files import read
 from tests.support.markets import draw, draw_any_values, draw_values

@@ -10,7 +10,7 @@ import pytest
 from benchmarks.processes import serving
 from doubletrack import Market, generate
 from doubletrack.auction.mechanisms import MECHANISMS
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from tests.support.live import DUEL, PATIENCE, command
 from tests.support.markets import best, listing, written
 

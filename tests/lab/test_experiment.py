@@ -16,7 +16,7 @@ from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
-from lab.code_sheet import write_code_sheet
+from lab.hosting.code_sheet import write_code_sheet
 from lab.results.codebook import CODEBOOK
 from lab.results.export import export
 from lab.results.report import report

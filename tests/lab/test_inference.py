@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from lab.intervals import Mean
+from doubletrack.research.intervals import Mean
 from lab.results.comparisons import compare
 from lab.results.inference import Samples, holm, samples
 

@@ -13,7 +13,7 @@ import pytest
 from websockets.asyncio.client import connect
 
 from benchmarks.processes import started
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from tests.support.live import DUEL, PATIENCE, command
 from tests.support.markets import listing, written
 

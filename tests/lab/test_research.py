@@ -12,7 +12,7 @@ import pytest
 from benchmarks.processes import started
 from doubletrack import Market, generate, run
 from doubletrack.auction.rules import Rules
-from lab.intervals import Mean
+from doubletrack.research.intervals import Mean
 from lab.research.deviate import Search
 from strategies.catalogue import load_strategy
 from tests.support.effort import EFFORT

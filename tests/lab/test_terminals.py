@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from tests.support.live import PATIENCE
 
 PLAY, WATCH = ("play", "tables-and-chairs"), ("run", "tables-and-chairs", "--watch")

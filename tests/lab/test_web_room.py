@@ -13,7 +13,7 @@ from benchmarks.processes import alive, children, started
 from bidder_client.bot import BotPlayer
 from bidder_client.links import connection_to
 from bidder_client.ui.app import JoinApp
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from strategies.catalogue import maker
 from tests.support import ui
 from tests.support.browser import (

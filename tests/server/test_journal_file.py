@@ -18,7 +18,7 @@ import pytest
 from websockets.asyncio.client import connect
 
 from benchmarks.processes import started
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from lab.results.tables import Results
 from server.journal import JournalError, Writer, lacks_log, records
 from server.journal.reading import uri

@@ -17,7 +17,7 @@ from benchmarks.processes import serving, started
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Strategy
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from server.design.loading import load_design
 from server.design.setup import for_experiment
 from server.journal import VERSION, JournalError, records

@@ -20,7 +20,7 @@ from doubletrack.deadline import Deadline
 from doubletrack.errors import OutOfTime
 from doubletrack.wire.messages import read_message
 from doubletrack.wire.requests import Control
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from lab.results.tables import Results
 from lab.watch.app import WatchApp
 from server.session import table as table_module

@@ -12,7 +12,7 @@ from websockets.asyncio.client import connect
 from websockets.exceptions import ConnectionClosed
 
 from doubletrack import Market
-from lab.local import COMMAND
+from lab.hosting.local import COMMAND
 from server.design.loading import load_design
 from server.design.room import for_room
 from server.design.setup import for_experiment, for_markets

@@ -20,7 +20,7 @@ from lab.game.face import NEXT, RETRY, Choice, Game, Played, Scene
 from lab.game.menu import TITLE, Menu, Script
 from lab.game.saved import Saved
 from lab.game.ui.scene_page import ScenePage
-from lab.local import local_game, outcome_of
+from lab.hosting.local import local_game, outcome_of
 from strategies.threads import in_thread
 
 USUAL_PACE = 0.2

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from doubletrack import InputError
-from lab import progress
-from lab.code_sheet import write_code_sheet
-from lab.invitations import announce_room, announce_study
-from lab.json_output import print_json
-from lab.text import print_outcome, print_table
+from lab.hosting.code_sheet import write_code_sheet
+from lab.hosting.invitations import announce_room, announce_study
+from lab.output import progress
+from lab.output.json_output import print_json
+from lab.output.text import print_outcome, print_table
 from lab.web.process import web_process
 from lab.web.settings import Settings
 from server.design.money import amount

@@ -13,9 +13,9 @@ from doubletrack import Strategy
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Request
-from lab import progress
-from lab.local import first_failure_or, running
-from lab.serving import start_when_full
+from lab.hosting.local import first_failure_or, running
+from lab.hosting.serving import start_when_full
+from lab.output import progress
 from server.design.plan import CohortPlan, PeriodPlan
 from server.design.setup import Setup
 from server.hosting import Address, host

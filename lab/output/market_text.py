@@ -4,7 +4,7 @@ from doubletrack.errors import first_few
 from doubletrack.markets.market import Market
 from doubletrack.units import Unit
 from doubletrack.valuations import ValuationSpec
-from lab.text import print_table
+from lab.output.text import print_table
 
 _MOST_ROWS = 30
 _MOST_VALUES = 8

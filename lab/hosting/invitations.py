@@ -5,7 +5,7 @@ from pathlib import Path
 
 import segno
 
-from lab.json_output import print_json
+from lab.output.json_output import print_json
 from lab.web.settings import Settings
 from server.hosting import Hosted
 from server.listening import network_address

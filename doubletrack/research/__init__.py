@@ -1,0 +1,1 @@
+"""Evidence of what lying earns: best replies, tournaments and equilibria."""

@@ -1,0 +1,1 @@
+"""Starts servers: for a session, for a rehearsal, or on loopback for one game."""
