@@ -21,6 +21,7 @@ from benchmarks import workbooks
 from doubletrack import DoubletrackError, Market, generate, load_market, run
 from doubletrack.auction.machine import Auction
 from doubletrack.auction.rules import Rules, terms
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.files.cats_writing import cats_text
 from doubletrack.files.loading import SCENARIOS
 from doubletrack.files.writing import file_data, table_rows
@@ -28,7 +29,6 @@ from doubletrack.strategy import answer_by
 from doubletrack.wire import requests
 from doubletrack.wire.bids import answer_fields
 from server.design.loading import EXPERIMENTS, load_design
-from strategies.catalogue import load_strategy
 
 _TABLE = """\
 bidder,kind,cap,oak,stool,oak+stool

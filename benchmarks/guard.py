@@ -8,8 +8,8 @@ from benchmarks.speed import timed
 from doubletrack import Market, Strategy, View, benchmark, generate, run
 from doubletrack.auction.rules import Rules
 from doubletrack.bids.checks import BidLike
+from doubletrack.bots.catalogue import maker
 from doubletrack.simulate import Simulation
-from strategies.catalogue import maker
 
 MARKETS = 200
 DEFENCES = {

@@ -23,13 +23,13 @@ import psutil
 from benchmarks.processes import started
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
+from doubletrack.bots.catalogue import maker
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Request
 from lab.hosting.local import COMMAND
 from lab.results.tables import Results
 from server.journal import lacks_log
 from server.journal.layout import log_of
-from strategies.catalogue import maker
 
 EXPERIMENT = """
 participants = 8

@@ -7,13 +7,14 @@ from bidder_client.connection import Connection
 from bidder_client.seat import take_seat
 from doubletrack import InputError, Items, Strategy
 from doubletrack.auction.machine import Answer
+from doubletrack.plugins.threads import HANG_SECONDS
 from doubletrack.strategy import Bot, follows_one_valuation
 from doubletrack.units import exact
 from doubletrack.valuations import ValuationSpec
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
 from doubletrack.wire.bids import answer_fields, by_market
-from strategies.threads import HANG_SECONDS, is_quick, think
+from strategies.threads import is_quick, think
 
 
 class BotPlayer:

@@ -8,7 +8,7 @@ from doubletrack.files.loading import load_market
 from doubletrack.items import Items
 from doubletrack.markets.generate import generate
 from doubletrack.markets.market import Market
-from doubletrack.simulate import parallel_env, run
+from doubletrack.running import parallel_env, run
 from doubletrack.strategy import Seat, Strategy, View
 from doubletrack.valuations import Valuation
 

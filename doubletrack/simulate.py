@@ -1,14 +1,12 @@
 """Runs an auction between bots, in process."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from doubletrack.auction.disclosure import rivals_bids
 from doubletrack.auction.machine import Auction, Round
 from doubletrack.auction.outcome import Outcome, score
 from doubletrack.auction.rules import Rules, Terms, terms
-from doubletrack.errors import InputError, Refused
-from doubletrack.files.validation import validate
+from doubletrack.errors import Refused
 from doubletrack.markets.market import Market
 from doubletrack.strategy import Bot, Seat, Strategy, seat_seed
 from doubletrack.valuations import Valuation
@@ -79,35 +77,3 @@ class Simulation:
             pass
         assert auction.result
         return score(auction.result, self.market, auction.terms.rules.mechanism, auction.remedies)
-
-
-def run(
-    market: Market,
-    mechanism: str = "spdt",
-    strategies: Mapping[str, Strategy] | None = None,
-    **rules: Any,
-) -> Outcome:
-    """Run one auction. `strategies` maps bidders' names to bots; the others bid sincerely.
-
-    Keywords: `seed`, `audit`, `reveal`, `ties`, `on_stall`, `penalty`, `patience` and `round_cap`.
-    """
-    chosen = {market.bidder(name): strategy for name, strategy in (strategies or {}).items()}
-    for name, strategy in chosen.items():
-        if not isinstance(strategy, Strategy):
-            raise InputError(f"the strategy for {name} must be a Strategy instance: {strategy!r}")
-    for name, written in market.strategies.items():
-        if name not in chosen and written != "sincere":
-            raise InputError(
-                f"the market gives {name} the strategy {written!r}, which only the command "
-                f"line looks up; pass strategies={{{name!r}: ...}}"
-            )
-    return Simulation(market, validate(Rules, {"mechanism": mechanism, **rules}), chosen).finish()
-
-
-def parallel_env(market: Market, mechanism: str = "spdt", **rules: Any) -> Any:
-    """A PettingZoo parallel environment for a small market. It needs the extra `[rl]`."""
-    try:
-        from doubletrack.rl import AuctionEnv
-    except ImportError as error:
-        raise ImportError('parallel_env needs the extra: pip install ".[rl]"') from error
-    return AuctionEnv(market, validate(Rules, {"mechanism": mechanism, **rules}))

@@ -19,6 +19,7 @@ from websockets.http11 import Request, Response
 from websockets.typing import Origin
 
 from doubletrack.language import speaking
+from doubletrack.plugins.threads import start_thread
 from server.design.setup import Setup
 from server.journal import Lock, Writer
 from server.listening import keep_accepting, listen
@@ -29,7 +30,7 @@ from server.live.reception import Reception
 from server.resuming import recover
 from server.session.entries import Created, Opened, Reach
 from server.session.state import Session
-from strategies.threads import in_thread, start_thread
+from strategies.threads import in_thread
 
 PING_SECONDS = 10
 _REFRESH_SECONDS = 0.5

@@ -2,46 +2,23 @@
 
 import asyncio
 import atexit
-import contextvars
 import threading
 import time
 import weakref
 from collections.abc import Callable
-from concurrent.futures import Future
 from typing import TypeVar
 
 from doubletrack.deadline import Deadline
+from doubletrack.plugins.threads import HANG_SECONDS, is_ours, start_thread
 from doubletrack.strategy import Bot
 
 T = TypeVar("T")
-HANG_SECONDS = 10.0
 _stopping = weakref.WeakSet[threading.Thread]()
 
 
 def is_quick(bot: Bot) -> bool:
     """Whether asking this bot surely costs less than a thread would."""
     return is_ours(bot) and bot.seat.items.small
-
-
-def is_ours(bot: Bot) -> bool:
-    return type(bot.strategy).__module__.startswith(("strategies.", "doubletrack."))
-
-
-def start_thread(work: Callable[[], T]) -> tuple[threading.Thread, Future[T]]:
-    """A daemon thread. An executor's threads would keep the process alive after Ctrl-C."""
-    future = Future[T]()
-    future.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    # In this thread's context, so that a deadline holds there too.
-    thread = threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True)
-    thread.start()
-    return thread, future
 
 
 async def in_thread(work: Callable[[], T], deadline: Deadline | None = None) -> T:

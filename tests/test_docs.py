@@ -41,7 +41,7 @@ def test_write_a_bot(cli):
     # A researcher's own files may have the names of our other packages.
     for name in ("strategies", "server", "lab"):
         Path(f"{name}.py").write_text("raise SystemExit('imported')")
-    Path("try_it.py").write_text(script)
+    Path("try_it.py").write_text(script + 'doubletrack.run(market, "idt", {"A": "shade"})')
     done = subprocess.run([sys.executable, "try_it.py"], capture_output=True, text=True, check=True)
     gains = dict(map(str.split, done.stdout.splitlines()))
     assert gains.keys() == {"spdt", "idt"}

@@ -131,12 +131,12 @@ def rehearse(
     db: Keep the journal in this new file, for replay, export and report.
     strategy: What every seat plays.
     """
+    from doubletrack.bots.catalogue import maker
     from lab.hosting import rehearsal
     from lab.hosting.local import journal_at
     from server.design.money import amount
     from server.design.setup import for_experiment
     from server.session.money import payments
-    from strategies.catalogue import maker
 
     design = _design(experiment)
     setup, new_strategy = for_experiment(design), maker(strategy)

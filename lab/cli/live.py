@@ -47,9 +47,9 @@ def play(
     aid: Values only, profits shown, best bundles marked, or a proxy only.
     db: Keep the first game's journal, for replay.
     """
+    from doubletrack.bots.catalogue import maker
     from server.design.loading import check_playable
     from server.design.spec import Timing
-    from strategies.catalogue import maker
 
     if not market and (seat or strategies):
         raise InputError("--seat and --strategy need a MARKET")
@@ -175,7 +175,7 @@ def bot(
     from bidder_client.bot import BotPlayer
     from bidder_client.links import connection_to
     from bidder_client.seat import read_values
-    from strategies.catalogue import maker
+    from doubletrack.bots.catalogue import maker
 
     connection = connection_to(url, code, certificate, name and f"{name} (bot)")
     if not connection.code:

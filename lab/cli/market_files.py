@@ -32,9 +32,9 @@ _MOST_FINDINGS = 30
 def check(market: MarketName, /, *, as_json: Json = False) -> None:
     """Show a market as it was understood and say whether it is GSC, or check an experiment file."""
     from doubletrack.audit.conditions import findings, working_split
+    from doubletrack.bots.catalogue import strategies_in
     from lab.cli.experiments import check_experiment
     from server.design.loading import is_experiment
-    from strategies.catalogue import strategies_in
 
     if is_experiment(market):
         check_experiment(market, as_json)

@@ -77,9 +77,9 @@ def run(
 
 
 def _in_process(market: Market, rules: Rules, bots: dict[str, str]) -> Outcome:
+    from doubletrack.bots.catalogue import maker
     from doubletrack.simulate import Simulation
     from lab.research.watchdog import watched
-    from strategies.catalogue import maker
 
     simulation = Simulation(market, rules, {name: maker(text)() for name, text in bots.items()})
     auction = simulation.auction
@@ -170,10 +170,10 @@ def catalogue() -> None:
     import inspect
 
     from doubletrack.auction.mechanisms import MECHANISMS
+    from doubletrack.bots.catalogue import CATALOGUE
     from doubletrack.files.loading import SCENARIOS, built_in
     from lab.output.text import print_table
     from server.design.loading import EXPERIMENTS
-    from strategies.catalogue import CATALOGUE
 
     print_table(["Mechanism", "Does"], [(name, m.summary) for name, m in MECHANISMS.items()], 2)
     print()

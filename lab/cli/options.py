@@ -119,7 +119,7 @@ def treatment_for(rules: Rules, **fields: Any) -> "Treatment":
 
 def seat_strategies(market: Market, given: list[str] | None, person: str = "") -> dict[str, str]:
     """A strategy for every seat but the `person`'s: the command line's, the file's, or sincere."""
-    from strategies.catalogue import strategies_in
+    from doubletrack.bots.catalogue import strategies_in
 
     strategies_in(market)  # Refuses a file that names code to run.
     chosen = {

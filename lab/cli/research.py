@@ -118,9 +118,9 @@ def tournament(
     from rich.console import Console
     from rich.progress import Progress
 
+    from doubletrack.bots.catalogue import load_strategy, source_of
     from lab.research import tournament as running
     from lab.research.trials import Contest
-    from strategies.catalogue import load_strategy, source_of
 
     draw, sources = (
         draw_options.draw(),

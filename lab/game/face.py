@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 from bidder_client.desk.desk import Desk
 from doubletrack import Market, Outcome
 from doubletrack.auction.rules import Rules
+from doubletrack.bots.catalogue import maker
 from doubletrack.simulate import Simulation
 from doubletrack.units import Unit
 from doubletrack.wire.messages import Aid
 from server.design.spec import Treatment
-from strategies.catalogue import maker
 
 YOU = "hare"
 NEXT, RETRY = "n", "r"

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, Outcome, StrategyError
+from doubletrack.bots.catalogue import maker
 from server.design.setup import for_markets
 from server.design.spec import Timing, Treatment
 from server.hosting import Address, Hosted, host
-from strategies.catalogue import maker
 
 T = TypeVar("T")
 CODE_VARIABLE = "DOUBLETRACK_CODE"

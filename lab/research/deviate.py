@@ -16,11 +16,11 @@ from doubletrack.auction.guard import never_struck
 from doubletrack.auction.moves import Moves
 from doubletrack.auction.rules import Rules, Terms
 from doubletrack.audit.gsc import violation
+from doubletrack.bots.catalogue import load_strategy, strategies_in
 from doubletrack.limits import MAX_VALUE
 from doubletrack.simulate import Simulation
 from doubletrack.units import Unit, exact
 from lab.research.game_tree import best_play
-from strategies.catalogue import load_strategy, strategies_in
 
 Profile = dict[str, str]
 _PRESETS = (

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import TextIO
 
 from doubletrack import DoubletrackError, InputError
+from doubletrack.plugins.threads import start_thread
 from lab.output.spreadsheets import as_text, from_text
 from lab.research.standings import Standings
 from lab.research.trials import HUNG, SKIPPED, Contest, Trial, play_markets
-from strategies.threads import start_thread
 
 _MARKETS_A_TASK = 5
 _TASKS_AHEAD = 4

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from doubletrack import DoubletrackError, Market, Outcome, Strategy
 from doubletrack.auction.rules import Audit, Rules
+from doubletrack.bots.catalogue import load_strategy
+from doubletrack.bots.groups import Accomplice, Cartel, ColludingLosers, Shills
 from doubletrack.markets.generate import Draw
+from doubletrack.plugins.own_code import prints_to_stderr
 from doubletrack.simulate import Simulation
 from doubletrack.solvers.welfare import efficient
 from doubletrack.strategy import seat_seed
 from lab.research.watchdog import Hung, watched
-from strategies.catalogue import load_strategy
-from strategies.groups import Accomplice, Cartel, ColludingLosers, Shills
-from strategies.own_code import prints_to_stderr
 
 HUNG = "hung: "
 SKIPPED = "skipped, because it hung in an earlier run"

@@ -8,8 +8,8 @@ from concurrent.futures import wait
 from typing import TypeVar
 
 from doubletrack import StrategyError
+from doubletrack.plugins.threads import HANG_SECONDS, is_ours, start_thread
 from doubletrack.simulate import Simulation
-from strategies.threads import HANG_SECONDS, is_ours, start_thread
 
 T = TypeVar("T")
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from doubletrack.auction.rules import terms
+from doubletrack.bots.catalogue import load_strategy, strategies_in
 from doubletrack.errors import InputError, StrategyError, located
 from doubletrack.files.loading import SCENARIOS, find, own_data, read_value_table
 from doubletrack.files.text import read_data, read_text
@@ -19,7 +20,6 @@ from server.design.pictures import read_pictures
 from server.design.plan import Schedule, Texts
 from server.design.schedule import Design
 from server.design.spec import Treatment
-from strategies.catalogue import load_strategy, strategies_in
 
 EXPERIMENTS = Path(__file__).parent.parent / "experiments"
 FIRST_RELEASE = EXPERIMENTS / "first-release"

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from doubletrack.auction.disclosure import rivals_bids
 from doubletrack.auction.machine import Answer
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.simulate import seat_in
 from doubletrack.strategy import Bot, answer_by
 from doubletrack.valuations import Valuation, ValuationSpec, valuation
@@ -14,7 +15,6 @@ from server.session.cohort import Cohort
 from server.session.entries import SERVER, Advanced, BidPlaced, Entry, HandedOver, HoldEnded
 from server.session.state import Session
 from server.session.table import Table
-from strategies.catalogue import load_strategy
 
 
 class Duty(NamedTuple):

@@ -7,9 +7,9 @@ import pytest
 
 from bidder_client.ui.bundle_table import BundleTable
 from doubletrack import Market, generate, load_market, run
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.wire.requests import Control
 from server.journal import records
-from strategies.catalogue import load_strategy
 from tests.support.live import client, hosting, market_setup, until
 from tests.support.markets import best, written
 from tests.support.ui import joined, my_move, press_enter_to_the_end, sees, text_of

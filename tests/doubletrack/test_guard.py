@@ -9,8 +9,8 @@ from doubletrack import InputError, Market, Strategy, generate, run
 from doubletrack.auction.mechanisms import MECHANISMS
 from doubletrack.auction.rules import Rules
 from doubletrack.auction.trail import Leg, Trail
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.simulate import Simulation
-from strategies.catalogue import load_strategy
 from tests.support.effort import EFFORT
 from tests.support.markets import (
     KNOWN,

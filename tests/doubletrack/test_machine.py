@@ -167,9 +167,9 @@ def test_a_failing_strategy_is_named_with_its_round():
         run(Market(ONE_ITEM), "idt", {"B": Fragile()})
 
 
-def test_run_never_ignores_a_strategy_that_the_market_names():
-    data = written("a", A=best(1, a=5) | {"strategy": "shade"})
-    with pytest.raises(InputError, match="pass strategies="):
+def test_run_never_runs_a_file_that_the_market_names():
+    data = written("a", A=best(1, a=5) | {"strategy": "bot.py:Mine"})
+    with pytest.raises(InputError, match="only when the command line names it"):
         run(Market(data))
 
 

@@ -13,8 +13,8 @@ from doubletrack.auction import long_steps
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.mechanisms import MECHANISMS
 from doubletrack.auction.rules import Rules
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.simulate import Simulation
-from strategies.catalogue import load_strategy
 from tests.support.effort import EFFORT
 from tests.support.markets import KNOWN, as_large, best, draw, draw_any_values, known, written
 from tests.support.oracle import Oracle, box, gain, minus

@@ -9,8 +9,8 @@ from doubletrack import InputError, Market, generate, run
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.machine import Auction
 from doubletrack.auction.rules import Rules, terms
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.simulate import Simulation
-from strategies.catalogue import load_strategy
 from tests.support.effort import EFFORT
 from tests.support.markets import as_large, best, draw, draw_any_values, listing, written
 from tests.support.oracle import Oracle, box

@@ -14,6 +14,7 @@ import pytest
 
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
+from doubletrack.bots.catalogue import maker
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
 from lab.hosting.code_sheet import write_code_sheet
@@ -21,7 +22,6 @@ from lab.results.codebook import CODEBOOK
 from lab.results.export import export
 from lab.results.report import report
 from lab.results.tables import Results
-from strategies.catalogue import maker
 from tests.support.live import client, experiment_file, experiment_setup, hosting, until
 from tests.support.ui import joined, press_enter_to_the_end, sees
 

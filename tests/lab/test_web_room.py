@@ -13,8 +13,8 @@ from benchmarks.processes import alive, children, started
 from bidder_client.bot import BotPlayer
 from bidder_client.links import connection_to
 from bidder_client.ui.app import JoinApp
+from doubletrack.bots.catalogue import maker
 from lab.hosting.local import COMMAND
-from strategies.catalogue import maker
 from tests.support import ui
 from tests.support.browser import (
     LAPTOP,

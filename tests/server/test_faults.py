@@ -19,13 +19,13 @@ from benchmarks.soak import soak
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Strategy
+from doubletrack.bots.catalogue import CATALOGUE
 from doubletrack.solvers.paths import Paths
 from doubletrack.wire.requests import Control
 from lab.results.tables import Results
 from server import journal
 from server.journal import JournalError
 from server.live import link
-from strategies.catalogue import CATALOGUE
 from tests.support.live import DUEL, PATIENCE, Client, client, command, hosting, market_setup, until
 from tests.support.markets import best, written
 

@@ -9,10 +9,10 @@ import pytest
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, generate, run
+from doubletrack.bots.catalogue import load_strategy, maker
 from doubletrack.wire.messages import read_message
 from lab.results.tables import Results
 from server.journal import records
-from strategies.catalogue import load_strategy, maker
 from tests.support.live import client, hosting, market_setup, until
 from tests.support.markets import best, written
 

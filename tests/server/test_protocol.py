@@ -14,9 +14,9 @@ from benchmarks.processes import serving
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, Strategy, generate, run
+from doubletrack.bots.catalogue import maker
 from doubletrack.valuations import ValuationSpec
 from server.journal import records
-from strategies.catalogue import maker
 from tests.support.live import DUEL, PATIENCE, Client, client, hosting, market_setup
 from tests.support.markets import KNOWN, best, written
 

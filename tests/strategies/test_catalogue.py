@@ -1,7 +1,7 @@
 """One contract for every strategy, and then what each is for."""
 
+import importlib
 import inspect
-import sys
 from pathlib import Path
 
 import pytest
@@ -9,8 +9,8 @@ import pytest
 from doubletrack import InputError, Market, generate, run
 from doubletrack.auction.rules import Rules
 from doubletrack.audit.gsc import violation
+from doubletrack.bots.catalogue import CATALOGUE, load_strategy, maker
 from doubletrack.simulate import Simulation
-from strategies.catalogue import CATALOGUE, load_strategy, maker
 from tests.support.markets import as_large, best, draw, known, listing, written
 
 EVERY = pytest.mark.parametrize("name", CATALOGUE)
@@ -208,7 +208,7 @@ def test_a_users_file_takes_parameters_and_may_be_named_like_our_packages(tmp_pa
     (tmp_path / "strategies.py").write_text(BOT)
     made = maker(f"{tmp_path / 'strategies.py'}:Mine:0.5,note=3")()
     assert (type(made).__name__, made.factor, made.note) == ("Mine", 0.5, 3)
-    assert hasattr(sys.modules["strategies"], "catalogue")
+    assert importlib.import_module("strategies.threads").think
     with pytest.raises(InputError, match="did you mean 'Mine'"):
         maker(f"{tmp_path / 'strategies.py'}:Mien")
 
@@ -222,3 +222,20 @@ def test_an_installed_strategy_is_found_by_its_entry_point(tmp_path, monkeypatch
     )
     monkeypatch.syspath_prepend(tmp_path)
     assert load_strategy("mine:0.25").factor == 0.25
+
+
+def test_run_takes_strategies_by_name_and_from_the_market(tmp_path):
+    market = generate(3)
+    shading = run(market, "idt", {"a": load_strategy("shade:0.5")})
+    assert shading != run(market, "idt")
+    assert run(market, "idt", {"A": "shade:0.5"}) == shading
+    (tmp_path / "own.py").write_text("from doubletrack.bots.consistent import Shade as Mine")
+    assert run(market, "idt", {"A": f"{tmp_path / 'own.py'}:Mine:0.5"}) == shading
+    data = market.spec.model_dump(exclude_none=True)
+    data["bidders"][0]["strategy"] = "shade:0.5"
+    assert run(Market(data), "idt") == shading
+    assert run(Market(data), "idt", {"A": "sincere"}) == run(market, "idt")
+    with pytest.raises(InputError, match="did you mean 'shade'"):
+        run(market, "idt", {"A": "shady"})
+    with pytest.raises(InputError, match="must be a Strategy instance or a name"):
+        run(market, "idt", {"A": 3})

@@ -11,9 +11,9 @@ from types import SimpleNamespace
 import pytest
 
 from doubletrack import InputError
+from doubletrack.bots.catalogue import load_strategy, source_of
 from doubletrack.markets.generate import Draw
 from lab.research.trials import Contest, play_markets
-from strategies.catalogue import load_strategy, source_of
 from tests.support.live import PATIENCE, command
 
 BOT = """

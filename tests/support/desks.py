@@ -3,11 +3,11 @@
 from bidder_client.desk.desk import Desk
 from bidder_client.seat import take_seat
 from doubletrack import Market
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.solvers.enumeration import listed
 from doubletrack.strategy import Bot
 from server.session import duties, entries, views
 from server.session.state import Session
-from strategies.catalogue import load_strategy
 from tests.support.live import market_setup
 
 

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+from doubletrack.bots.catalogue import load_strategy
+from doubletrack.bots.consistent import Shade, Sincere
 from doubletrack.language import _, ngettext
 from doubletrack.markets.generate import Draw
 from doubletrack.markets.market import Market
@@ -18,8 +20,6 @@ from server.design.instructions.prose import (
 from server.design.leaks import sheets
 from server.design.plan import Schedule
 from server.design.values import Values
-from strategies.catalogue import load_strategy
-from strategies.consistent import Shade, Sincere
 
 _MOST_ITEMS_NAMED = 12
 

@@ -8,8 +8,8 @@ from typing import Any, cast
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from doubletrack import InputError, Strategy
-from doubletrack.errors import suggestion
+from doubletrack.errors import InputError, suggestion
+from doubletrack.strategy import Strategy
 
 
 def construct(kind: type[Strategy], text: str) -> Strategy:

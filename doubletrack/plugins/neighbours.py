@@ -17,6 +17,7 @@ from typing import Any
 
 # The last two are on the path when we are installed from a checkout, as by `make`.
 _OURS = ("strategies", "server", "lab", "bidder_client", "benchmarks", "tests")
+_ROOT = Path(__file__).parents[2]
 _folders: dict[Path, dict[str, Any]] = {}
 _lock = threading.Lock()
 
@@ -89,7 +90,8 @@ class _Importer:
         return module if fromlist else sys.modules[f"{self._package}.{top}"]
 
     def _only_ours(self, name: str) -> bool:
-        return not _has(self._folder, name) and _has(Path(__file__).parents[1], name)
+        moved = name.replace("strategies.", "doubletrack.bots.", 1)
+        return not _has(self._folder, name) and (_has(_ROOT, name) or _has(_ROOT, moved))
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None

@@ -9,8 +9,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import TextIO
 
-from doubletrack import InputError
-from strategies.neighbours import builtins_for
+from doubletrack.errors import InputError
+from doubletrack.plugins.neighbours import builtins_for
 
 _file_locks: dict[str, threading.RLock] = {}
 _redirecting = threading.Lock()

@@ -7,10 +7,11 @@ R̃ − Ṽ(p₀): that market's welfare under ũ, less the liar's pretended sur
 from dataclasses import dataclass
 from functools import lru_cache
 
-from doubletrack import InputError, Seat, Strategy, Valuation, View
 from doubletrack.bids.checks import BidLike
-from doubletrack.errors import suggestion
+from doubletrack.errors import InputError, suggestion
 from doubletrack.limits import MAX_VALUE
+from doubletrack.strategy import Seat, Strategy, View
+from doubletrack.valuations import Valuation
 
 
 @lru_cache(maxsize=64)

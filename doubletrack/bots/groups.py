@@ -5,13 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from doubletrack import Seat, Strategy, Valuation, View
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.bids.amend import nothing
 from doubletrack.bids.checks import BidLike
+from doubletrack.bots.dynamic import Zigzag, swing
+from doubletrack.bots.rivals import check_rival, generous_values
 from doubletrack.limits import MAX_VALUE
-from strategies.dynamic import Zigzag, swing
-from strategies.rivals import check_rival, generous_values
+from doubletrack.strategy import Seat, Strategy, View
+from doubletrack.valuations import Valuation
 
 Names = Annotated[
     tuple[str, ...],

@@ -1,19 +1,44 @@
 """From a text such as `shade:0.8` or `my_bot.py:MyBot` to a strategy."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 
-from doubletrack import InputError, Market, Strategy
-from doubletrack.errors import located, suggestion
+from doubletrack.bids.checks import BidLike
+from doubletrack.bots import consistent, dynamic, groups, rivals
+from doubletrack.errors import InputError, located, suggestion
 from doubletrack.files.text import read_bytes
-from strategies import consistent, dynamic, groups, rivals
-from strategies.own_code import module_from
-from strategies.parameters import construct
+from doubletrack.markets.market import Market
+from doubletrack.plugins.own_code import module_from
+from doubletrack.plugins.parameters import construct
+from doubletrack.strategy import Seat, Strategy, View
+from doubletrack.valuations import Valuation
 
 ENTRY_POINTS = "doubletrack.strategies"
+
+
+@dataclass
+class Repent(Strategy):
+    """Plays another strategy for some rounds, and then turns sincere."""
+
+    rounds: dynamic.Rounds = 40
+    lie: str = "shade:0.5"
+
+    def __post_init__(self) -> None:
+        self._liar = load_strategy(self.lie)
+
+    def report(self, seat: Seat) -> Valuation:
+        return self._liar.report(seat) if self.rounds else seat.values
+
+    def bid(self, view: View) -> BidLike:
+        if view.round <= self.rounds:
+            return self._liar.bid(view)
+        return view.values.demand(view.prices)
+
+
 CATALOGUE: dict[str, type[Strategy]] = {
     "sincere": consistent.Sincere,
     "shade": consistent.Shade,
@@ -21,7 +46,7 @@ CATALOGUE: dict[str, type[Strategy]] = {
     "pretend": consistent.Pretend,
     "reduce-demand": consistent.ReduceDemand,
     "hide-complements": consistent.HideComplements,
-    "repent": dynamic.Repent,
+    "repent": Repent,
     "tremble": dynamic.Tremble,
     "random": dynamic.RandomBids,
     "drop-ties": dynamic.DropTies,
@@ -74,11 +99,13 @@ def maker(text: str) -> Callable[[], Strategy]:
     return lambda: load_strategy(text, source)
 
 
-def strategies_in(market: Market) -> dict[str, Strategy]:
+def strategies_in(market: Market, but: Collection[str] = ()) -> dict[str, Strategy]:
+    """The strategy that the market's file gives each seat."""
     found = {}
     for name, text in market.strategies.items():
-        with located(f"bidder {name!r}"):
-            found[name] = load_strategy(text)
+        if name not in but:
+            with located(f"bidder {name!r}"):
+                found[name] = load_strategy(text)
     return found
 
 

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from doubletrack import Seat, Strategy, Valuation, View
 from doubletrack.bids.checks import BidLike
 from doubletrack.items import Bundle, dot
+from doubletrack.strategy import Strategy, View
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 Rounds = Annotated[int, Field(ge=0)]
@@ -18,27 +18,6 @@ Rounds = Annotated[int, Field(ge=0)]
 def _random_bundles(view: View) -> list[Bundle]:
     count = view.rng.randint(1, 3)
     return [tuple(view.rng.randint(0, units) for units in view.items.supply) for _ in range(count)]
-
-
-@dataclass
-class Repent(Strategy):
-    """Plays another strategy for some rounds, and then turns sincere."""
-
-    rounds: Rounds = 40
-    lie: str = "shade:0.5"
-
-    def __post_init__(self) -> None:
-        from strategies.catalogue import load_strategy  # The catalogue imports this module.
-
-        self._liar = load_strategy(self.lie)
-
-    def report(self, seat: Seat) -> Valuation:
-        return self._liar.report(seat) if self.rounds else seat.values
-
-    def bid(self, view: View) -> BidLike:
-        if view.round <= self.rounds:
-            return self._liar.bid(view)
-        return view.values.demand(view.prices)
 
 
 @dataclass

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from doubletrack import Seat, Strategy, Valuation
+from doubletrack.strategy import Seat, Strategy
+from doubletrack.valuations import Valuation
 from doubletrack.valuations.spec import Amount, Kind
 
 Money = Annotated[Decimal, Field(ge=0, le=10**18)]

@@ -1,0 +1,1 @@
+"""The built-in strategies, and how a text such as `shade:0.8` becomes one."""
