@@ -67,7 +67,8 @@ class Simulation:
     def finish(self) -> Outcome:
         """Play to the end, in long steps if every bot follows one valuation."""
         auction, bots = self.auction, self.bots.values()
-        if auction.round == 1 and auction.clocks and all(bot.consistent for bot in bots):
+        moves = auction.terms.mechanism.moves
+        if auction.round == 1 and moves and moves.repeats and all(bot.consistent for bot in bots):
             proxies = {}
             for self.thinking in bots:
                 proxies[self.thinking.seat.name] = self.thinking.reported

@@ -21,6 +21,12 @@ class Moves:
     """Each move is a δ or a −δ that gains, so that sincere GSC bids never go round in circles."""
     lists_bundles: bool = False
     """Reads every bundle of a bid, which only a small market allows."""
+    repeats: bool = True
+    """Depends on nothing but the bids, the `Phase` and the seed, so like bids bring a like move.
+
+    Long steps, skipped laps, and moves that are cached or shared between markets need this.
+    A rule that may look at the round or the prices, or draw lots, must be asked in every round.
+    """
 
     def signs(self, items: Items) -> Move:
         return items.signs if self.two_tracks else (1,) * len(items)

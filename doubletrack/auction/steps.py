@@ -1,6 +1,6 @@
 """Step rules: from one market's bids, the next price move or the allocation that ends it.
 
-A rule depends only on the bids and on `Position`, and repeats its move when the bids repeat.
+A rule depends only on the bids and on `Phase`, and repeats its move when the bids repeat.
 Long steps rely on that.
 """
 
@@ -14,10 +14,13 @@ from doubletrack.solvers.enumeration import listed
 from doubletrack.solvers.quasi_matching import QuasiMatching
 
 
-class Position(Protocol):
+class Phase(Protocol):
+    """Which way a market's clock is going: all that a rule knows of it, besides the bids."""
+
     way: int
     """1 in the first phase, where δ is tried, and −1 in the second, where −δ is."""
     move: Move | None
+    """The last one."""
     seed: int
 
 
@@ -31,14 +34,14 @@ class Step(NamedTuple):
         return self.move is None and self.allocation is None
 
 
-StepRule = Callable[[Demand, Position], Step]
+StepRule = Callable[[Demand, Phase], Step]
 
 
 def _move_or_end(demand: Demand, way: int, move: Move) -> Step:
     return Step(way, move) if any(move) else Step(way, allocation=demand.allocate())
 
 
-def in_phases(demand: Demand, at: Position) -> Step:
+def in_phases(demand: Demand, at: Phase) -> Step:
     """Best δ until none gains, then best −δ; if no allocation fits the bids, go round again.
 
     Sun and Yang's IDT (sections 3 and 4.1); on one track, Murota, Shioura and Yang's TwoPhase.
@@ -50,22 +53,22 @@ def in_phases(demand: Demand, at: Position) -> Step:
     return Step(at.way, allocation=demand.allocate())
 
 
-def ascend(demand: Demand, at: Position) -> Step:
+def ascend(demand: Demand, at: Phase) -> Step:
     """Raise the smallest set of greatest gain, which is also the maximal excess-demand set."""
     return _move_or_end(demand, 1, demand.best_move(1)[1])
 
 
-def descend(demand: Demand, at: Position) -> Step:
+def descend(demand: Demand, at: Phase) -> Step:
     return _move_or_end(demand, -1, demand.best_move(-1)[1])
 
 
-def greedy(demand: Demand, at: Position) -> Step:
+def greedy(demand: Demand, at: Phase) -> Step:
     """The better of the best δ and the best −δ; δ if they tie."""
     (up, forward), (down, backward) = demand.best_move(1), demand.best_move(-1)
     return _move_or_end(demand, 1, forward) if up >= down else Step(-1, backward)
 
 
-def minimal_set(demand: Demand, at: Position) -> Step:
+def minimal_set(demand: Demand, at: Phase) -> Step:
     """Raise a minimal overdemanded set (Demange, Gale and Sotomayor).
 
     It is sought inside the last one first: hopping between sets would defeat long steps.
@@ -80,7 +83,7 @@ def minimal_set(demand: Demand, at: Position) -> Step:
     return _move_or_end(demand, 1, move)
 
 
-def random_set(demand: Demand, at: Position) -> Step:
+def random_set(demand: Demand, at: Phase) -> Step:
     """Raise a random excess-demand set, and keep to it while it is one.
 
     The smallest best set within any given items gains more than each of its proper subsets.
@@ -98,7 +101,7 @@ def random_set(demand: Demand, at: Position) -> Step:
     return _move_or_end(demand, 1, move)
 
 
-def as_published(demand: Demand, at: Position) -> Step:
+def as_published(demand: Demand, at: Phase) -> Step:
     """Step 4 of Zhang, Huang and Perrussel's DDA, to the letter. It need not converge.
 
     Raise what is held by bidders whose every wish is sold out; lower what nobody wants.
@@ -119,7 +122,7 @@ def as_published(demand: Demand, at: Position) -> Step:
     return Step(1, move if any(move) else None)
 
 
-def each_overdemanded(demand: Demand, at: Position) -> Step:
+def each_overdemanded(demand: Demand, at: Phase) -> Step:
     """Raise each item of which more is held than exists. Every bid is one bundle."""
     held = [bid.smallest(len(demand.supply)) for bid in demand.bids]
     move = tuple(int(left < 0) for left in left_over(demand.supply, held))
