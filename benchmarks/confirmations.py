@@ -8,7 +8,7 @@ from doubletrack import Market, Outcome, generate
 from doubletrack.wire.messages import Seated
 from server.design.setup import for_markets
 from server.design.spec import Timing, Treatment
-from server.session import duties, entries, views
+from server.session import entries, server_bids, views
 from server.session.state import Session
 
 
@@ -17,23 +17,23 @@ def enter_only(market: Market) -> tuple[list[str | None], Outcome]:
     setup = for_markets([market], Treatment(name="spdt"), Timing())
     session = Session(setup.plan)
     session.apply(entries.Started(schedule=setup.schedule([], 0)), 0)
-    (table,), seat = session.tables.values(), market.bidders[0]
+    (auction,), seat = session.auctions.values(), market.bidders[0]
     seated = views.screen(session, session.people[seat], 0)[0]
     assert isinstance(seated, Seated)
     desk, stops = Desk(seated, take_seat(seated, None)), []
-    bots = {name: duties.new_bot(table, name) for name in market.bidders[1:]}
-    while not table.result:
-        bid = desk.receive(views.ask(table, seat, 0))
+    bots = {name: server_bids.new_bot(auction, name) for name in market.bidders[1:]}
+    while not auction.result:
+        bid = desk.receive(views.ask(auction, seat, 0))
         while desk.deciding:
             stops.append(desk.market)
             bid = desk.confirm()
         if bid:
             place = {"period": 1, "group": 1, "round": bid.round, "seat": seat}
             session.apply(entries.BidPlaced(source=bid.by, bids=bid.bids, **place), 0)
-        for name in list(table.waiting):
-            session.apply(next(duties.bot_bids(table, bots[name])), 0)
-        session.apply(table.work_out_round(), 0)
-    return stops, table.outcome()
+        for name in list(auction.waiting):
+            session.apply(next(server_bids.bot_bids(auction, bots[name])), 0)
+        session.apply(auction.work_out_round(), 0)
+    return stops, auction.outcome()
 
 
 def main() -> None:

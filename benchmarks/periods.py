@@ -40,8 +40,8 @@ async def main(folder: Path) -> None:
             await playing
     seconds, began = {}, time.process_time()
     for _, record, change in replay(journal):
-        for table in change.ended:
-            seconds[table.period] = (record.number, time.process_time() - began)
+        for auction in change.ended:
+            seconds[auction.period] = (record.number, time.process_time() - began)
     print("| Periods | Server MB | Entries | Seconds to restart | ms an entry |")
     print("|---" * 5 + "|")
     for period in CHECKPOINTS:

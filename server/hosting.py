@@ -23,10 +23,10 @@ from doubletrack.plugins.threads import start_thread
 from server.design.setup import Setup
 from server.journal import Lock, Writer
 from server.listening import keep_accepting, listen
+from server.live.access import AccessControl
 from server.live.auctioneer import Auctioneer
-from server.live.door import Door
+from server.live.connections import ConnectionHandler
 from server.live.link import MAX_MESSAGE_BYTES
-from server.live.reception import Reception
 from server.resuming import recover
 from server.session.entries import Created, Opened, Reach
 from server.session.state import Session
@@ -62,7 +62,7 @@ class Hosted:
     """For clients on this machine: on loopback, and without TLS."""
     port: int
     auctioneer: Auctioneer
-    door: Door
+    access: AccessControl
     resumed: bool
 
     @property
@@ -101,20 +101,20 @@ async def host(
             start_thread(lambda: importlib.import_module("scipy.optimize"))
         # The codes are told only once they are safe.
         await auctioneer.recorder.settled()
-        door, chores = Door(session), [asyncio.create_task(_refresh(auctioneer))]
+        access, chores = AccessControl(session), [asyncio.create_task(_refresh(auctioneer))]
         if session.room:
             chores.append(asyncio.create_task(auctioneer.tend_room(session.room)))
         if session.online:
             chores.append(asyncio.create_task(auctioneer.tend_online(session.online)))
-        reception = Reception(auctioneer, door)
-        servers = [await _serve(reception, listener, address)]
+        handler = ConnectionHandler(auctioneer, access)
+        servers = [await _serve(handler, listener, address)]
         local = Address(port=0)
         if address.tls or address.host != local.host:
             listener = stack.enter_context(listen(local.host, 0, 0))
-            servers.append(await _serve(reception, listener, local))
+            servers.append(await _serve(handler, listener, local))
         try:
             yield Hosted(
-                local.url("ws", listener.getsockname()[1]), port, auctioneer, door, count > 0
+                local.url("ws", listener.getsockname()[1]), port, auctioneer, access, count > 0
             )
         finally:
             for chore in chores:
@@ -122,15 +122,15 @@ async def host(
             await _shut_down(auctioneer, servers)
 
 
-async def _serve(reception: Reception, listener: socket.socket, address: Address) -> Server:
+async def _serve(handler: ConnectionHandler, listener: socket.socket, address: Address) -> Server:
     keep_accepting()
     return await serve(
-        reception.serve,
+        handler.serve,
         sock=listener,
         backlog=2_048,
         ssl=address.tls,
         origins=[None, *map(Origin, address.origins)],
-        process_request=partial(_answer_browsers, reception.auctioneer),
+        process_request=partial(_answer_browsers, handler.auctioneer),
         compression=None,
         max_size=MAX_MESSAGE_BYTES,
         max_queue=4,
@@ -171,4 +171,4 @@ async def _answer_browsers(
 async def _refresh(auctioneer: Auctioneer) -> None:
     while True:
         await asyncio.sleep(_REFRESH_SECONDS)
-        auctioneer.audience.refresh(auctioneer.clock.now())
+        auctioneer.announcer.refresh(auctioneer.clock.now())

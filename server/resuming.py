@@ -117,7 +117,9 @@ def _described(plan: Plan, schedule: Schedule | None) -> dict[str, Any]:
         found |= Design.of(plan.recipe).experiment.model_dump(mode="json", by_alias=True)
         found["table"] = [row.model_dump(mode="json") for row in plan.recipe.table]
     elif schedule and plan.is_plain:
-        groups = [cohort.periods[0].groups[0] for cohort in schedule.cohorts]
+        groups = [
+            matching_group.periods[0].groups[0] for matching_group in schedule.matching_groups
+        ]
         found |= {"markets": [each.market.model_dump() for each in groups], "seed": plan.seed}
     kept = {"name", "treatments", "timing", "money", "questionnaire", "projector"}
     found |= plan.model_dump(mode="json", include=kept, exclude={"timing": ADJUSTABLE})

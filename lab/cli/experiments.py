@@ -36,13 +36,13 @@ def experiment_setup(source: str) -> "Setup":
 
 
 def check_experiment(source: str, as_json: bool) -> None:
-    from server.design.schedule import cohort_sizes
+    from server.design.schedule import matching_group_sizes
 
     design = _design(source)
     experiment = design.experiment
     facts = {
         "participants": experiment.participants,
-        "matching_groups": len(cohort_sizes(experiment)),
+        "matching_groups": len(matching_group_sizes(experiment)),
         "periods": experiment.periods,
         "treatments": len(experiment.treatments),
     }

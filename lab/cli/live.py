@@ -218,23 +218,23 @@ def replay(file: Path, /, *, period: int | None = None, group: int | None = None
     from lab.output.text import print_outcome
     from server import journal
 
-    tables = {}
+    auctions = {}
     for _, _, change in journal.replay(file):
-        for table in change.tables:
-            if period in (None, table.period) and group in (None, table.group):
-                tables[table.period, table.group] = table
+        for auction in change.auctions:
+            if period in (None, auction.period) and group in (None, auction.group):
+                auctions[auction.period, auction.group] = auction
     options.warn_of_missing_log(file)
-    if not tables:
+    if not auctions:
         raise InputError(f"{file}: holds no such auction")
-    ordered = [tables[key] for key in sorted(tables)]
+    ordered = [auctions[key] for key in sorted(auctions)]
     if options.has_terminal():
         from lab.watch.app import ReplayApp
 
         run_app(ReplayApp(file.name, ordered))
         return
-    for table in ordered:
-        print(f"\nPeriod {table.period}, group {table.group}")
-        if table.result:
-            print_outcome(table.outcome(), table.market.unit, table.benchmark_in_time())
+    for auction in ordered:
+        print(f"\nPeriod {auction.period}, group {auction.group}")
+        if auction.result:
+            print_outcome(auction.outcome(), auction.market.unit, auction.benchmark_in_time())
         else:
-            print(f"Unfinished, in round {table.position.round}.")
+            print(f"Unfinished, in round {auction.snapshot.round}.")

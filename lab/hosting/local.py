@@ -122,4 +122,4 @@ async def _in_own_process(connection: Connection, strategy: str) -> None:
 
 
 def outcome_of(hosted: Hosted) -> Outcome:
-    return next(iter(hosted.session.tables.values())).outcome()
+    return next(iter(hosted.session.auctions.values())).outcome()

@@ -16,7 +16,7 @@ from doubletrack.wire.requests import Request
 from lab.hosting.local import first_failure_or, running
 from lab.hosting.serving import start_when_full
 from lab.output import progress
-from server.design.plan import CohortPlan, PeriodPlan
+from server.design.plan import MatchingGroupPlan, PeriodPlan
 from server.design.setup import Setup
 from server.hosting import Address, host
 from server.session.state import Session
@@ -90,23 +90,24 @@ async def rehearse(
     session, bots = hosted.session, {bot.name: bot for bot in players}
     assert session.schedule
     seconds = max(
-        _cohort_seconds(session, cohort, bots, pace) for cohort in session.schedule.cohorts
+        _matching_group_seconds(session, matching_group, bots, pace)
+        for matching_group in session.schedule.matching_groups
     )
     return session, ARRIVAL_MINUTES + seconds / 60 + PAYING_MINUTES
 
 
-def _cohort_seconds(
-    session: Session, cohort: CohortPlan, bots: dict[str, _Understudy], pace: float
+def _matching_group_seconds(
+    session: Session, matching_group: MatchingGroupPlan, bots: dict[str, _Understudy], pace: float
 ) -> float:
     plan = session.plan
     seconds = float(QUESTIONNAIRE_SECONDS * len(plan.questionnaire))
     seconds += PRICE_LIST_SECONDS if plan.price_list else 0
     seconds += _reading_seconds(plan.texts.consent) + _reading_seconds(plan.texts.general)
-    for number in {period.treatment for period in cohort.periods}:
+    for number in {period.treatment for period in matching_group.periods}:
         treatment = session.plan.treatments[number]
         seconds += _reading_seconds(treatment.instructions)
         seconds += QUIZ_SECONDS * len(treatment.quiz or ())
-    for period in cohort.periods:
+    for period in matching_group.periods:
         sealed = mechanism(session.plan.treatments[period.treatment].mechanism).sealed
         seconds += RESULT_SECONDS + (
             SHEET_SECONDS if sealed else _clock_seconds(period, bots, pace)

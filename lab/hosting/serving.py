@@ -160,10 +160,10 @@ async def start_when_full(hosted: Hosted) -> None:
 
 async def _let_clients_hear(hosted: Hosted) -> None:
     """After a restart, clients may still be on their way back for the result."""
-    seated = [person for person in hosted.session.people.values() if person.cohort]
+    seated = [person for person in hosted.session.people.values() if person.matching_group]
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(_LINGER_SECONDS):
-            while not all(person.name in hosted.auctioneer.audience.told_all for person in seated):
+            while not all(person.name in hosted.auctioneer.announcer.told_all for person in seated):
                 await asyncio.sleep(0.02)
 
 
@@ -213,10 +213,10 @@ def _print_results(hosted: Hosted, as_json: bool) -> None:
         else:
             print()
             print_table(["Participant", f"Pay ({session.plan.money.currency})"], sheet.items())
-    for table in () if session.plan.money else session.tables.values():
+    for auction in () if session.plan.money else session.auctions.values():
         if as_json:
-            print_json(table.outcome().model_dump())
+            print_json(auction.outcome().model_dump())
         else:
             print()
-            print_outcome(table.outcome(), table.market.unit, table.known_benchmark)
+            print_outcome(auction.outcome(), auction.market.unit, auction.known_benchmark)
     sys.stdout.flush()

@@ -13,10 +13,10 @@ from lab.web.settings import Settings
 from server.design.plan import Schedule
 from server.design.questions import PRICE_LIST
 from server.design.setup import Setup
-from server.session import duties, entries, study_views, views
-from server.session.cohort import Participant
+from server.session import entries, server_bids, study_views, views
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import Participant
 from server.session.state import Session
-from server.session.table import Table
 
 _SEED = 0
 """Never the session's own, since the page is handed round."""
@@ -36,17 +36,21 @@ class Sample:
     def __init__(self, setup: Setup, treatments: list[int]) -> None:
         assert setup.design
         full = setup.design.full_schedule(_SEED)
-        cohort = next(c for c in full.cohorts if c.periods[0].treatment in treatments)
-        shown = {period.treatment: period for period in cohort.periods if period.paid}
+        matching_group = next(
+            c for c in full.matching_groups if c.periods[0].treatment in treatments
+        )
+        shown = {period.treatment: period for period in matching_group.periods if period.paid}
         periods = tuple(
             each.model_copy(update={"number": n}) for n, each in enumerate(shown.values(), 1)
         )
         self._schedule = Schedule(
-            cohorts=(cohort.model_copy(update={"periods": periods}),),
-            lottery=dict.fromkeys(cohort.members, tuple(period.number for period in periods)),
+            matching_groups=(matching_group.model_copy(update={"periods": periods}),),
+            lottery=dict.fromkeys(
+                matching_group.members, tuple(period.number for period in periods)
+            ),
             dice=full.dice,
         )
-        names = [*cohort.members, "P00"]
+        names = [*matching_group.members, "P00"]
         self._session = Session(setup.plan.model_copy(update={"codes": dict.fromkeys(names, "")}))
         self._me, self._spare = (self._session.people[name] for name in (names[0], names[-1]))
         for person in self._session.people.values():
@@ -78,24 +82,24 @@ class Sample:
     def parts(self) -> Iterator[tuple[int, list[Screen]]]:
         """Each treatment's number, and its screens."""
         self._enter(entries.GroupFormed(schedule=self._schedule))
-        (cohort,) = self._session.cohorts
-        while period := cohort.page.period:
-            self._enter(entries.Advanced(cohort=1, step=cohort.step))
+        (matching_group,) = self._session.matching_groups
+        while period := matching_group.page.period:
+            self._enter(entries.Advanced(matching_group=1, step=matching_group.step))
             bidding = self._screen("Bidding", self._me)
             self._play()
             yield period.treatment, [bidding, self._screen("A result", self._me)]
-            self._enter(entries.Advanced(cohort=1, step=cohort.step))
+            self._enter(entries.Advanced(matching_group=1, step=matching_group.step))
 
     def _play(self) -> None:
-        for table in self._session.tables.values():
-            bots = {seat: duties.new_bot(table, seat) for seat in table.market.bidders}
-            while not table.result:
-                for seat in list(table.waiting):
-                    self._bid(table, bots[seat])
-                self._enter(table.work_out_round())
+        for auction in self._session.auctions.values():
+            bots = {seat: server_bids.new_bot(auction, seat) for seat in auction.market.bidders}
+            while not auction.result:
+                for seat in list(auction.waiting):
+                    self._bid(auction, bots[seat])
+                self._enter(auction.work_out_round())
 
-    def _bid(self, table: Table, bot: Bot) -> None:
-        for bid in duties.bot_bids(table, bot):
+    def _bid(self, auction: LiveAuction, bot: Bot) -> None:
+        for bid in server_bids.bot_bids(auction, bot):
             with suppress(Refused):  # By the audit. Its last try passes.
                 # With a client's name, it counts as a person's.
                 self._enter(bid.model_copy(update={"client": "sample"}))

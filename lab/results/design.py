@@ -30,7 +30,9 @@ class About(Fold):
                 self._versions[record.entry.version or "unknown"] = None
             case entries.Started() | entries.GroupFormed() | entries.GameBegan():
                 self._began = self._began or time_of(record)
-                self._seated.update(p.name for each in session.cohorts for p in each.members)
+                self._seated.update(
+                    p.name for each in session.matching_groups for p in each.members
+                )
 
     def finish(self, session: Session) -> None:
         self.add(
@@ -80,7 +82,10 @@ def _settings(session: Session) -> Row:
     elif plan.room and plan.room.market:
         found["markets"] = [_market(plan.room.market)]
     elif plan.is_plain and session.schedule:
-        groups = [cohort.periods[0].groups[0] for cohort in session.schedule.cohorts]
+        groups = [
+            matching_group.periods[0].groups[0]
+            for matching_group in session.schedule.matching_groups
+        ]
         found["markets"] = [_market(group.market) for group in groups]
     return found
 

@@ -10,8 +10,8 @@ from lab.results.rows import Fold, Row, Tables, auction_of, seat_of, unit_of
 from server.journal import Record
 from server.session import entries
 from server.session.change import Change
+from server.session.live_auction import LiveAuction
 from server.session.state import Session
-from server.session.table import Table
 
 Place = tuple[int, int]
 """Period and group."""
@@ -28,13 +28,13 @@ class Endings(Fold):
         self._held: dict[Place, tuple[Row, list[tuple[str, Row]]]] = {}
 
     def note(self, session: Session, record: Record, change: Change) -> None:
-        for table in change.tables:
-            self._began.setdefault((table.period, table.group), record.clock)
+        for auction in change.auctions:
+            self._began.setdefault((auction.period, auction.group), record.clock)
         if isinstance(bid := record.entry, entries.BidPlaced) and bid.sheet is not None:
             self._sheets[bid.period, bid.group][bid.seat] = bid
-        for table in change.ended:
-            rows = list(self._rows(table, record.clock))
-            self._held[table.period, table.group] = _setting(session, table), rows
+        for auction in change.ended:
+            rows = list(self._rows(auction, record.clock))
+            self._held[auction.period, auction.group] = _setting(session, auction), rows
 
     def finish(self, session: Session) -> None:
         for place, (setting, rows) in sorted(self._held.items()):
@@ -45,36 +45,38 @@ class Endings(Fold):
                 if name == "outcomes":
                     added["earned"] = session.people[row["participant"]].payoffs.get(place[0])
 
-    def _rows(self, table: Table, clock: float) -> Iterator[tuple[str, Row]]:
-        place, outcome = (table.period, table.group), table.outcome()
-        best = table.benchmark_in_time(self._solve_seconds)
+    def _rows(self, auction: LiveAuction, clock: float) -> Iterator[tuple[str, Row]]:
+        place, outcome = (auction.period, auction.group), auction.outcome()
+        best = auction.benchmark_in_time(self._solve_seconds)
         seconds = round(clock - self._began[place], 3)
-        by_bots = {*table.stood_in, *table.filled}
-        more = {"seconds": seconds, "stand_in": int(bool(by_bots)), "filled": len(table.filled)}
+        by_bots = {*auction.stood_in, *auction.filled}
+        more = {"seconds": seconds, "stand_in": int(bool(by_bots)), "filled": len(auction.filled)}
         yield "auctions", _figures(outcome, best) | more
-        for seat in table.market.bidders:
-            who = seat_of(table, seat)
-            who |= {"role": table.roles.get(seat), "stand_in": int(seat in by_bots)}
+        for seat in auction.market.bidders:
+            who = seat_of(auction, seat)
+            who |= {"role": auction.roles.get(seat), "stand_in": int(seat in by_bots)}
             name = "outcomes" if who["participant"] else "bot_outcomes"
-            yield name, who | _earnings(table, seat, outcome, best)
+            yield name, who | _earnings(auction, seat, outcome, best)
             if sheet := self._sheets[place].get(seat):
-                yield from (("sealed_bids", who | line) for line in sheet_lines(table, sheet))
-            yield from (("clock_bids", who | line) for line in clock_lines(table, seat))
+                yield from (("sealed_bids", who | line) for line in sheet_lines(auction, sheet))
+            yield from (("clock_bids", who | line) for line in clock_lines(auction, seat))
 
 
-def _setting(session: Session, table: Table) -> Row:
+def _setting(session: Session, auction: LiveAuction) -> Row:
     """What all of an auction's rows say alike."""
-    assert table.result
-    cohort = next((session.people[name].cohort for name in table.people.values()), None)
+    assert auction.result
+    matching_group = next(
+        (session.people[name].matching_group for name in auction.people.values()), None
+    )
     return {
-        **auction_of(table),
-        **unit_of(table),
-        "matching_group": cohort.number if cohort else table.group,
-        "treatment": table.treatment.name,
-        "mechanism": table.treatment.mechanism,
-        "paid": int(table.paid and not table.stopped),
-        "stopped": int(table.stopped),
-        "status": table.result.status,
+        **auction_of(auction),
+        **unit_of(auction),
+        "matching_group": matching_group.number if matching_group else auction.group,
+        "treatment": auction.treatment.name,
+        "mechanism": auction.treatment.mechanism,
+        "paid": int(auction.paid and not auction.stopped),
+        "stopped": int(auction.stopped),
+        "status": auction.result.status,
     }
 
 
@@ -88,13 +90,13 @@ def _figures(outcome: Outcome, best: Benchmark | None) -> Row:
     return row
 
 
-def _earnings(table: Table, seat: str, outcome: Outcome, best: Benchmark | None) -> Row:
-    items, paid, payoff = table.market.items, outcome.payments[seat], outcome.payoffs[seat]
+def _earnings(auction: LiveAuction, seat: str, outcome: Outcome, best: Benchmark | None) -> Row:
+    items, paid, payoff = auction.market.items, outcome.payments[seat], outcome.payoffs[seat]
     return {
         "bundle": items.key(items.bundle(outcome.allocation[seat])),
         "value": None if payoff is None else payoff + paid,
         "payment": paid,
         "payoff": payoff,
-        "timeouts": table.timeouts[seat],
+        "timeouts": auction.timeouts[seat],
         "vcg_payoff": best.vcg_payoffs[seat] if best else None,
     }

@@ -9,7 +9,7 @@ from doubletrack.bids.bid import Bid, ListBid
 from doubletrack.items import Bundle, Prices, dot
 from lab.results.rows import Row
 from server.session.entries import BidPlaced
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
 
 Units = tuple[int, ...]
 """An item's position, once for each unit of it."""
@@ -24,8 +24,8 @@ class _Turn(NamedTuple):
     bid: Bid
 
 
-def sheet_lines(table: Table, bid: BidPlaced) -> Iterator[Row]:
-    items, true = table.market.items, table.market.values.get(bid.seat)
+def sheet_lines(auction: LiveAuction, bid: BidPlaced) -> Iterator[Row]:
+    items, true = auction.market.items, auction.market.values.get(bid.seat)
     sheet = bid.answer(items)
     assert isinstance(sheet, Valuation)
     common = sheet.spec.model_dump(exclude={"values"}) | {"source": bid.source}
@@ -33,7 +33,7 @@ def sheet_lines(table: Table, bid: BidPlaced) -> Iterator[Row]:
         common |= {"true_cap": true.spec.cap, "true_bonus": true.spec.bonus}
     if len(items) == 1:
         for nth in range(1, items.supply[0] + 1):
-            yield common | _unit(table, bid.seat, nth) | {"offer": _marginal(sheet, nth)}
+            yield common | _unit(auction, bid.seat, nth) | {"offer": _marginal(sheet, nth)}
         return
     written, valued = _written(sheet), _written(true) if true else {}
     # Leaving out something of value is a bid too.
@@ -58,8 +58,8 @@ def _worth(values: Valuation, written: dict[Units, int], units: Units, bundle: B
     return values.value(bundle)
 
 
-def clock_lines(table: Table, seat: str) -> Iterator[Row]:
-    rounds = [played for played in table.history if MAIN in played.round.markets]
+def clock_lines(auction: LiveAuction, seat: str) -> Iterator[Row]:
+    rounds = [played for played in auction.history if MAIN in played.round.markets]
     turns = [
         _Turn(played.round.number, played.sources[seat], main.prices, main.bids[seat])
         for played in rounds
@@ -67,23 +67,23 @@ def clock_lines(table: Table, seat: str) -> Iterator[Row]:
     ]
     if not turns:
         return
-    if table.auction.terms.mechanism.binding and len(table.market.items) == 1:
-        yield from _exits(table, seat, turns)
+    if auction.machine.terms.mechanism.binding and len(auction.market.items) == 1:
+        yield from _exits(auction, seat, turns)
     else:
-        yield from _highest_costs(table, seat, turns, rounds[-1].round.number)
+        yield from _highest_costs(auction, seat, turns, rounds[-1].round.number)
 
 
-def _exits(table: Table, seat: str, turns: list[_Turn]) -> Iterator[Row]:
+def _exits(auction: LiveAuction, seat: str, turns: list[_Turn]) -> Iterator[Row]:
     """A binding bid is on record as the one bundle that it counted as, which never grows."""
-    asked = table.market.items.supply[0]
+    asked = auction.market.items.supply[0]
     exits: dict[int, _Turn] = {}
     for turn in turns:
         (units,) = turn.bid.smallest(1)
         exits |= dict.fromkeys(range(units + 1, asked + 1), turn)
         asked = units
-    for nth in range(1, table.market.items.supply[0] + 1):
+    for nth in range(1, auction.market.items.supply[0] + 1):
         turn = exits.get(nth, turns[-1])
-        yield _unit(table, seat, nth) | {
+        yield _unit(auction, seat, nth) | {
             "round": turn.round,
             "source": turn.source,
             "price": turn.prices[0],
@@ -92,7 +92,7 @@ def _exits(table: Table, seat: str, turns: list[_Turn]) -> Iterator[Row]:
         }
 
 
-def _highest_costs(table: Table, seat: str, turns: list[_Turn], last: int) -> Iterator[Row]:
+def _highest_costs(auction: LiveAuction, seat: str, turns: list[_Turn], last: int) -> Iterator[Row]:
     highest: dict[Bundle, Row] = {}
     for turn in turns:
         if isinstance(turn.bid, ListBid) and not turn.bid.extras:
@@ -100,17 +100,17 @@ def _highest_costs(table: Table, seat: str, turns: list[_Turn], last: int) -> It
                 cost = dot(turn.prices, bundle)
                 if bundle not in highest or cost > highest[bundle]["price"]:
                     highest[bundle] = {"round": turn.round, "source": turn.source, "price": cost}
-    true = table.market.values.get(seat)
+    true = auction.market.values.get(seat)
     for bundle, line in highest.items():
         yield line | {
-            "bundle": table.market.items.key(bundle),
+            "bundle": auction.market.items.key(bundle),
             "value": true.value(bundle) if true else None,
             "censored": int(turns[-1].round == last and bundle in turns[-1].bid),
         }
 
 
-def _unit(table: Table, seat: str, nth: int) -> Row:
-    true, (name,) = table.market.values.get(seat), table.market.items.names
+def _unit(auction: LiveAuction, seat: str, nth: int) -> Row:
+    true, (name,) = auction.market.values.get(seat), auction.market.items.names
     return {"bundle": name, "nth": nth, "value": _marginal(true, nth) if true else None}
 
 

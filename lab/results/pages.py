@@ -7,7 +7,7 @@ from lab.results.rows import Fold, Row, Tables, time_of
 from server.journal import Record
 from server.session import entries
 from server.session.change import Change
-from server.session.cohort import Participant
+from server.session.matching_group import Participant
 from server.session.state import Session
 
 
@@ -19,20 +19,20 @@ class Page(NamedTuple):
 
 def page_of(session: Session, person: Participant) -> Page | None:
     """It follows `views.screen`. None before they come, and on a last page, which has no end."""
-    cohort, table = person.cohort, person.table
+    matching_group, auction = person.matching_group, person.auction
     if person.arrival is None or person.surplus or person.removed or person.withdrew:
         return None
     if session.owes_consent(person):
         return Page("consent")
-    if cohort is None:
+    if matching_group is None:
         return None if session.finished else Page("waiting room")
-    if cohort.page.kind == "briefing" or person.missed is not None:
+    if matching_group.page.kind == "briefing" or person.missed is not None:
         done = person.ready and person.missed is None
-        return Page("waiting for others" if done else "instructions", cohort.treatment.name)
-    if table is None:
+        return Page("waiting for others" if done else "instructions", matching_group.treatment.name)
+    if auction is None:
         return Page("questionnaire") if session.owes_replies(person) else None
-    name = "auction" if not table.result else "waiting for others" if person.ready else "result"
-    return Page(name, table.treatment.name, table.period)
+    name = "auction" if not auction.result else "waiting for others" if person.ready else "result"
+    return Page(name, auction.treatment.name, auction.period)
 
 
 @dataclass

@@ -24,8 +24,8 @@ class People(Fold):
                 self._repliers[entry.participant] = None
             case entries.Chatted():
                 person = session.people[entry.participant]
-                assert person.table
-                seat = seat_of(person.table, person.seat)
+                assert person.auction
+                seat = seat_of(person.auction, person.seat)
                 self.add("chat", seat, text=entry.text, time=time_of(record))
         if event := _event(entry):
             self.add("events", event, time=time_of(record))
@@ -37,12 +37,12 @@ class People(Fold):
 
     def _attempt(self, session: Session, entry: entries.QuizAnswered) -> Row:
         person = session.people[entry.participant]
-        assert person.cohort and person.cohort.treatment.quiz
-        question = person.cohort.treatment.quiz[entry.question]
+        assert person.matching_group and person.matching_group.treatment.quiz
+        question = person.matching_group.treatment.quiz[entry.question]
         self._attempts[person.name, entry.step, entry.question] += 1
         return {
             "participant": person.name,
-            "treatment": person.cohort.treatment.name,
+            "treatment": person.matching_group.treatment.name,
             "question": entry.question + 1,
             "text": question.question,
             "attempt": self._attempts[person.name, entry.step, entry.question],

@@ -9,8 +9,8 @@ from lab.results.rows import Fold, Row, Tables, auction_of, seat_of, time_of, un
 from server.journal import Record
 from server.session import entries
 from server.session.change import Change
+from server.session.live_auction import LiveAuction
 from server.session.state import Session
-from server.session.table import Table
 
 
 class Play(Fold):
@@ -19,16 +19,16 @@ class Play(Fold):
         self._begun: set[tuple[int, int]] = set()
 
     def note(self, session: Session, record: Record, change: Change) -> None:
-        for table in change.tables:
-            if (table.period, table.group) not in self._begun:
-                self._begun.add((table.period, table.group))
-                self._add_values(table)
-                self._add_prices(table)
+        for auction in change.auctions:
+            if (auction.period, auction.group) not in self._begun:
+                self._begun.add((auction.period, auction.group))
+                self._add_values(auction)
+                self._add_prices(auction)
         match record.entry:
             case entries.BidPlaced():
-                self._add_bids(change.tables[0], record.entry, record)
+                self._add_bids(change.auctions[0], record.entry, record)
             case entries.RoundClosed():
-                self._add_round(change.tables[0], record.entry)
+                self._add_round(change.auctions[0], record.entry)
 
     def finish(self, session: Session) -> None:
         for name in ("bids", "prices", "values", "bills", "remedies"):
@@ -36,27 +36,27 @@ class Play(Fold):
                 key=lambda row: (row["period"], row["group"], row.get("round") or 0)
             )
 
-    def _add_values(self, table: Table) -> None:
-        market = table.market
-        owners = [(seat_of(table, seat), "bidder", each) for seat, each in market.values.items()]
-        for place, role, values in [*owners, (auction_of(table), "seller", market.seller)]:
-            options = values.spec.model_dump(exclude={"values"}) | unit_of(table)
+    def _add_values(self, auction: LiveAuction) -> None:
+        market = auction.market
+        owners = [(seat_of(auction, seat), "bidder", each) for seat, each in market.values.items()]
+        for place, role, values in [*owners, (auction_of(auction), "seller", market.seller)]:
+            options = values.spec.model_dump(exclude={"values"}) | unit_of(auction)
             for bundle, value in (
                 values.spec.values or {"": 0} if role == "bidder" else values.spec.values
             ).items():
                 about = _about_units(market.items, bundle)
                 self.add("values", place, options, about, role=role, bundle=bundle, value=value)
 
-    def _add_round(self, table: Table, entry: entries.RoundClosed) -> None:
+    def _add_round(self, auction: LiveAuction, entry: entries.RoundClosed) -> None:
         for remedy in entry.remedies:
             done = remedy.model_dump(exclude={"bidder"})
-            self.add("remedies", seat_of(table, remedy.bidder), done)
-        if not table.result:
-            self._add_prices(table)
+            self.add("remedies", seat_of(auction, remedy.bidder), done)
+        if not auction.result:
+            self._add_prices(auction)
             return
-        items = table.market.items
-        for seat, bill in (table.result.bills or {}).items():
-            place = seat_of(table, seat) | unit_of(table)
+        items = auction.market.items
+        for seat, bill in (auction.result.bills or {}).items():
+            place = seat_of(auction, seat) | unit_of(auction)
             for line in bill:
                 kind = (
                     "bound" if "before_bounds" in line else "rival" if line["rival"] else "seller"
@@ -67,24 +67,24 @@ class Play(Fold):
                 }
                 self.add("bills", place, dict(line), bundles, line=kind)
 
-    def _add_prices(self, table: Table) -> None:
-        items = table.market.items
-        place = auction_of(table) | unit_of(table) | {"round": table.position.round}
-        for market, clock in table.auction.clocks.items():
+    def _add_prices(self, auction: LiveAuction) -> None:
+        items = auction.market.items
+        place = auction_of(auction) | unit_of(auction) | {"round": auction.snapshot.round}
+        for market, clock in auction.machine.clocks.items():
             if clock.running:
                 for item, track, price in zip(items.names, items.tracks, clock.prices, strict=True):
                     self.add("prices", place, market=market, item=item, track=track, price=price)
 
-    def _add_bids(self, table: Table, entry: entries.BidPlaced, record: Record) -> None:
-        items, values = table.market.items, table.market.values.get(entry.seat)
-        flagged = table.flagged.get(entry.seat)
-        common = seat_of(table, entry.seat) | unit_of(table)
+    def _add_bids(self, auction: LiveAuction, entry: entries.BidPlaced, record: Record) -> None:
+        items, values = auction.market.items, auction.market.values.get(entry.seat)
+        flagged = auction.flagged.get(entry.seat)
+        common = seat_of(auction, entry.seat) | unit_of(auction)
         common |= {
             "round": entry.round,
             "source": entry.source,
             "client": entry.client,
             "flagged": flagged and flagged.describe(),
-            "response_seconds": round(record.clock - table.opened, 3),
+            "response_seconds": round(record.clock - auction.opened, 3),
             "time": time_of(record),
         }
         answer = entry.answer(items)
@@ -99,7 +99,10 @@ class Play(Fold):
                 text = "|".join(items.key(bundle) or "nothing" for bundle in bid.bundles)
             else:
                 text = wire_bid(bid).model_dump_json(exclude_none=True)
-            prices, binding = table.position.prices[market], table.auction.terms.mechanism.binding
+            prices, binding = (
+                auction.snapshot.prices[market],
+                auction.machine.terms.mechanism.binding,
+            )
             verdict = judge(bid, values, prices, binding) if values else None
             judged = {"sincere": int(verdict.sincere), "regret": verdict.regret} if verdict else {}
             self.add("bids", common, judged, market=market, bid=text)

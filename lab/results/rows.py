@@ -5,8 +5,8 @@ from typing import Any
 
 from server.journal import Record
 from server.session.change import Change
+from server.session.live_auction import LiveAuction
 from server.session.state import Session
-from server.session.table import Table
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
@@ -31,16 +31,16 @@ class Fold:
         return cells
 
 
-def auction_of(table: Table) -> Row:
-    return {"period": table.period, "group": table.group}
+def auction_of(auction: LiveAuction) -> Row:
+    return {"period": auction.period, "group": auction.group}
 
 
-def seat_of(table: Table, seat: str | None) -> Row:
-    return auction_of(table) | {"participant": table.people.get(seat or ""), "seat": seat}
+def seat_of(auction: LiveAuction, seat: str | None) -> Row:
+    return auction_of(auction) | {"participant": auction.people.get(seat or ""), "seat": seat}
 
 
-def unit_of(table: Table) -> Row:
-    return {"unit": table.market.spec.unit}
+def unit_of(auction: LiveAuction) -> Row:
+    return {"unit": auction.market.spec.unit}
 
 
 def time_of(record: Record) -> str:

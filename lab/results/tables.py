@@ -26,7 +26,7 @@ class Results:
         folds.append(Endings(self.tables, solve_seconds))
         session = None
         for session, record, change in replay(journal):
-            self.units.update(table.market.unit for table in change.tables)
+            self.units.update(auction.market.unit for auction in change.auctions)
             for fold in folds:
                 fold.note(session, record, change)
         if session is None:

@@ -16,7 +16,7 @@ from doubletrack.wire.requests import Follow
 from lab.watch.auction_view import AuctionView
 from lab.watch.console import Console
 from lab.watch.recording import Recording
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
 from server.session.watching import auction_so_far
 from strategies.threads import in_thread
 
@@ -192,20 +192,20 @@ class WatchApp(ViewerApp):
 
 
 class ReplayApp(ViewerApp):
-    def __init__(self, name: str, tables: list[Table], first: int = 0) -> None:
+    def __init__(self, name: str, auctions: list[LiveAuction], first: int = 0) -> None:
         super().__init__()
-        self._name_shown, self._tables, self._shown = name, tables, first
+        self._name_shown, self._auctions, self._shown = name, auctions, first
 
     def on_mount(self) -> None:
         self.action_other(0)
         self.turn_to(self.view)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "other" or len(self._tables) > 1
+        return action != "other" or len(self._auctions) > 1
 
     def action_other(self, step: int) -> None:
-        self._shown = (self._shown + step) % len(self._tables)
-        for message in auction_so_far(self._tables[self._shown], host=True, whole=True):
+        self._shown = (self._shown + step) % len(self._auctions)
+        for message in auction_so_far(self._auctions[self._shown], host=True, whole=True):
             self.receive(message)
         self.view.cursor, self.view.playing = 0, False
-        self.set_heading(f"{self._name_shown} · replay {self._shown + 1}/{len(self._tables)}")
+        self.set_heading(f"{self._name_shown} · replay {self._shown + 1}/{len(self._auctions)}")

@@ -7,7 +7,7 @@ from doubletrack.auction.mechanisms import mechanism
 from doubletrack.markets.generate import Draw
 from doubletrack.solvers.welfare import efficient
 from server.design.experiment import Part
-from server.design.schedule import Design, cohort_sizes
+from server.design.schedule import Design, matching_group_sizes
 
 
 class Cost(NamedTuple):
@@ -60,7 +60,7 @@ def _cost_of_auctions(design: Design) -> Cost:
     each = money.total(worth(money.endowment + earned))
     welfare = sum(
         size // len(parts[n].people) * parts[n].paid_periods * most[n].welfare
-        for treatments, size in cohort_sizes(experiment)
+        for treatments, size in matching_group_sizes(experiment)
         for n in treatments
     )
     # The floor can undo one person's losses, so only gains are counted; and each may be rounded up.

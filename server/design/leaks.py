@@ -19,9 +19,9 @@ def share_that_know_a_rival(experiment: Experiment, schedule: Schedule) -> float
     happen to be alike tell them nothing, so there the whole market must be the same.
     """
     seen, later, exposed = defaultdict[str, set[object]](set), 0, 0
-    for cohort in schedule.cohorts:
-        first = cohort.periods[0].treatment
-        for period in cohort.periods:
+    for matching_group in schedule.matching_groups:
+        first = matching_group.periods[0].treatment
+        for period in matching_group.periods:
             watched = experiment.treatments[period.treatment].reveal != "nothing"
             for group in period.groups:
                 held: dict[str, object] = dict(sheets(group))
@@ -37,6 +37,8 @@ def share_that_know_a_rival(experiment: Experiment, schedule: Schedule) -> float
 
 
 def repeats_values(schedule: Schedule) -> bool:
-    periods = (period for cohort in schedule.cohorts for period in cohort.periods)
+    periods = (
+        period for matching_group in schedule.matching_groups for period in matching_group.periods
+    )
     markets = [tuple(sheets(group).values()) for period in periods for group in period.groups]
     return len(set(markets)) < len(markets)

@@ -116,8 +116,8 @@ def _check_bots(experiment: Experiment) -> None:
 
 
 def _dry_run(experiment: Experiment, schedule: Schedule) -> None:
-    for cohort in schedule.cohorts:
-        for period in cohort.periods:
+    for matching_group in schedule.matching_groups:
+        for period in matching_group.periods:
             treatment = experiment.treatments[period.treatment]
             with located(f"treatment {treatment.name!r}"):
                 check_playable(Market(period.groups[0].market), treatment)

@@ -1,8 +1,8 @@
 """What a journal records up front, so that replaying it needs no file and no random draw."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from doubletrack.language import Language, language
 from doubletrack.markets.spec import MarketSpec
@@ -12,6 +12,9 @@ from server.design.experiment import Online
 from server.design.money import Money
 from server.design.questions import PriceList, SurveyQuestion
 from server.design.spec import Timing, Treatment
+
+STORED_BY_ALIAS = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+"""Journals and fingerprints call a matching group a "cohort"."""
 
 
 class GroupPlan(Model):
@@ -32,7 +35,7 @@ class PeriodPlan(Model):
     groups: tuple[GroupPlan, ...]
 
 
-class CohortPlan(Model):
+class MatchingGroupPlan(Model):
     """A matching group: people who may meet each other, and nobody else."""
 
     members: tuple[str, ...]
@@ -40,7 +43,8 @@ class CohortPlan(Model):
 
 
 class Schedule(Model):
-    cohorts: tuple[CohortPlan, ...]
+    model_config = STORED_BY_ALIAS
+    matching_groups: Annotated[tuple[MatchingGroupPlan, ...], Field(alias="cohorts")]
     lottery: dict[str, tuple[int, ...]]
     """Each participant's paid periods, shuffled. The first that counts is the one drawn."""
     dice: dict[str, tuple[int, int]] = Field(default_factory=dict)
@@ -48,7 +52,7 @@ class Schedule(Model):
 
     def joined(self, more: "Schedule") -> "Schedule":
         return Schedule(
-            cohorts=self.cohorts + more.cohorts,
+            matching_groups=self.matching_groups + more.matching_groups,
             lottery=self.lottery | more.lottery,
             dice=self.dice | more.dice,
         )

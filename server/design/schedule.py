@@ -15,9 +15,9 @@ from doubletrack.strategy import seat_seed
 from server.design.experiment import Experiment, Part
 from server.design.matching import Grouping, groupings, groupings_by_role
 from server.design.plan import (
-    CohortPlan,
     GroupPlan,
     ListedMarket,
+    MatchingGroupPlan,
     PeriodPlan,
     Recipe,
     Schedule,
@@ -61,49 +61,55 @@ class Design:
     def schedule(self, people: list[str], seed: int) -> Schedule:
         """Seat `people`. If they are too few, the last matching groups are short."""
         waiting = Random(f"{seed}/cohorts").sample(people, len(people))
-        numbers, planned = _Numbering(), cohort_sizes(self.experiment)
-        cohorts: list[CohortPlan] = []
+        numbers, planned = _Numbering(), matching_group_sizes(self.experiment)
+        matching_groups: list[MatchingGroupPlan] = []
         for each, count in zip(planned, self._shares(planned, len(people)), strict=True):
             members, waiting = waiting[:count], waiting[count:]
             if members:
-                cohorts.append(self._cohort(len(cohorts), members, each, seed, numbers))
-        return self._with_draws(cohorts, seed)
+                matching_groups.append(
+                    self._matching_group(len(matching_groups), members, each, seed, numbers)
+                )
+        return self._with_draws(matching_groups, seed)
 
-    def next_group(self, formed: Sequence[CohortPlan], people: list[str], seed: int) -> Schedule:
+    def next_group(
+        self, formed: Sequence[MatchingGroupPlan], people: list[str], seed: int
+    ) -> Schedule:
         """Online: seat `people` as the matching group that follows those already `formed`."""
-        planned = cohort_sizes(self.experiment)[len(formed)]
-        cohort = self._cohort(len(formed), people, planned, seed, _Numbering(formed))
-        return self._with_draws([cohort], seed)
+        planned = matching_group_sizes(self.experiment)[len(formed)]
+        matching_group = self._matching_group(
+            len(formed), people, planned, seed, _Numbering(formed)
+        )
+        return self._with_draws([matching_group], seed)
 
-    def _with_draws(self, cohorts: list[CohortPlan], seed: int) -> Schedule:
+    def _with_draws(self, matching_groups: list[MatchingGroupPlan], seed: int) -> Schedule:
         lottery, dice = {}, {}
-        for cohort in cohorts:
-            paid = [period.number for period in cohort.periods if period.paid]
-            for member in cohort.members:
+        for matching_group in matching_groups:
+            paid = [period.number for period in matching_group.periods if period.paid]
+            for member in matching_group.members:
                 lottery[member] = tuple(Random(f"{seed}/pay/{member}").sample(paid, len(paid)))
                 if price_list := self.experiment.price_list:
                     rng = Random(f"{seed}/dice/{member}")
                     dice[member] = rng.randint(1, price_list.rows), rng.randint(1, price_list.rows)
-        return Schedule(cohorts=tuple(cohorts), lottery=lottery, dice=dice)
+        return Schedule(matching_groups=tuple(matching_groups), lottery=lottery, dice=dice)
 
     def _shares(self, planned: list["Planned"], people: int) -> list[int]:
         """Between subjects, people are dealt a group at a time, so that no treatment is lost."""
         shares, between = [0] * len(planned), self.experiment.design == "between"
         turns = [
-            (place // unit if between else 0, cohort)
-            for cohort, (treatments, size) in enumerate(planned)
+            (place // unit if between else 0, matching_group)
+            for matching_group, (treatments, size) in enumerate(planned)
             for unit in [_whole_groups(self.experiment, treatments)]
             for place in range(size)
         ]
         # Matching groups are filled in waves: one for each arm, and then the next.
         wave = len(self.experiment.arms)
-        for _, cohort in sorted(turns, key=lambda turn: (turn[1] // wave, turn))[:people]:
-            shares[cohort] += 1
+        for _, matching_group in sorted(turns, key=lambda turn: (turn[1] // wave, turn))[:people]:
+            shares[matching_group] += 1
         return shares
 
-    def _cohort(
+    def _matching_group(
         self, index: int, members: list[str], planned: "Planned", seed: int, numbers: "_Numbering"
-    ) -> CohortPlan:
+    ) -> MatchingGroupPlan:
         experiment, rng = self.experiment, Random(f"{seed}/matching/{index}")
         turns = [(n, nth) for n in planned.treatments for nth in range(experiment.parts[n].periods)]
         # Places beyond the members are empty, and are matched like people.
@@ -130,7 +136,7 @@ class Design:
             periods.append(
                 PeriodPlan(number=number, treatment=treatment, paid=paid, groups=tuple(groups))
             )
-        return CohortPlan(members=tuple(sorted(members)), periods=tuple(periods))
+        return MatchingGroupPlan(members=tuple(sorted(members)), periods=tuple(periods))
 
     def _matched(self, places: int, turns: list[tuple[int, int]], rng: Random) -> list[Grouping]:
         experiment = self.experiment
@@ -198,9 +204,9 @@ class Design:
 class _Numbering:
     """Groups are numbered within a period, and also within a period's treatment."""
 
-    def __init__(self, formed: Sequence[CohortPlan] = ()) -> None:
+    def __init__(self, formed: Sequence[MatchingGroupPlan] = ()) -> None:
         self._counts = Counter[tuple[int, int | None]]()
-        for period in (period for cohort in formed for period in cohort.periods):
+        for period in (period for matching_group in formed for period in matching_group.periods):
             for _ in period.groups:
                 self.next(period.number, period.treatment)
 
@@ -221,12 +227,12 @@ def _whole_groups(experiment: Experiment, treatments: list[int]) -> int:
     return math.lcm(*(len(part.people) for part in experiment.parts_of(treatments)))
 
 
-def cohort_sizes(experiment: Experiment) -> list[Planned]:
+def matching_group_sizes(experiment: Experiment) -> list[Planned]:
     arms, total = experiment.arms, experiment.participants
-    cohorts: list[Planned] = []
+    matching_groups: list[Planned] = []
     seated = 0
     while seated < total:
-        lap, turn = divmod(len(cohorts), len(arms))
+        lap, turn = divmod(len(matching_groups), len(arms))
         first = lap % len(arms[turn]) if experiment.rotate_order else 0
         treatments = arms[turn][first:] + arms[turn][:first]
         unit = _whole_groups(experiment, treatments)
@@ -237,13 +243,13 @@ def cohort_sizes(experiment: Experiment) -> list[Planned]:
                 f"a matching group of {size} people cannot be split into groups of {unit}; "
                 "change 'participants', 'matching_group_size' or 'group_size'"
             )
-        cohorts.append(Planned(treatments, size))
+        matching_groups.append(Planned(treatments, size))
         seated += size
     if seated != total:
         raise InputError(
             f"{total} participants do not fill whole matching groups of {size}; the next fit is "
             f"{seated}. Plan for that: a session can start with fewer"
         )
-    if len(cohorts) < len(arms):
+    if len(matching_groups) < len(arms):
         raise InputError(f"{len(arms)} arms between subjects need {len(arms)} matching groups")
-    return cohorts
+    return matching_groups

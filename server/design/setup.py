@@ -9,8 +9,8 @@ from doubletrack.errors import InputError
 from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from server.design.loading import check_playable
-from server.design.plan import CohortPlan, GroupPlan, OnlinePlan, PeriodPlan, Plan, Schedule
-from server.design.schedule import Design, cohort_sizes, participant_name
+from server.design.plan import GroupPlan, MatchingGroupPlan, OnlinePlan, PeriodPlan, Plan, Schedule
+from server.design.schedule import Design, matching_group_sizes, participant_name
 from server.design.spec import Timing, Treatment
 
 # No 0, O, 1, I or L, which people mix up. Eight of these are almost 40 bits.
@@ -47,7 +47,7 @@ def for_markets(
     markets: Sequence[Market], treatment: Treatment, timing: Timing, seed: int = 0
 ) -> Setup:
     """One auction for each market, all at once. Seats with no strategy get a code."""
-    cohorts = []
+    matching_groups = []
     for number, market in enumerate(markets, 1):
         check_playable(market, treatment)
         if not market.all_values_known and (timing.grace_seconds or timing.on_timeout == "sincere"):
@@ -59,9 +59,13 @@ def for_markets(
         }
         group = GroupPlan(number=number, market=market.spec, people=people, seed=seed)
         period = PeriodPlan(number=1, treatment=0, paid=True, groups=(group,))
-        cohorts.append(CohortPlan(members=tuple(people.values()), periods=(period,)))
-    schedule = Schedule(cohorts=tuple(cohorts), lottery={})
-    codes = {member: new_code() for cohort in cohorts for member in cohort.members}
+        matching_groups.append(MatchingGroupPlan(members=tuple(people.values()), periods=(period,)))
+    schedule = Schedule(matching_groups=tuple(matching_groups), lottery={})
+    codes = {
+        member: new_code()
+        for matching_group in matching_groups
+        for member in matching_group.members
+    }
     plan = Plan(
         name=markets[0].name,
         fingerprint=fingerprint(
@@ -126,6 +130,6 @@ def _online_plan(design: Design) -> OnlinePlan | None:
     return OnlinePlan(
         join_code=new_code(3),
         terms=experiment.online,
-        sizes=tuple(each.size for each in cohort_sizes(experiment)),
+        sizes=tuple(each.size for each in matching_group_sizes(experiment)),
         most_admitted=experiment.most_admitted,
     )

@@ -15,17 +15,17 @@ from server.design.room import draw_game
 from server.design.setup import Setup
 from server.journal import Writer
 from server.live import event_log
-from server.live.audience import Audience
+from server.live.announcer import Announcer
 from server.live.recorder import Recorder
 from server.live.slow_work import SlowWork
-from server.session import duties, entries
+from server.session import due, entries, server_bids
 from server.session.change import Change
-from server.session.cohort import Cohort
 from server.session.debrief import debrief
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import MatchingGroup
 from server.session.online import Online
 from server.session.room import Room
 from server.session.state import Session
-from server.session.table import Table
 from strategies.threads import in_thread, is_quick, think
 
 log = logging.getLogger("doubletrack")
@@ -59,13 +59,13 @@ class Auctioneer:
         self.clock = PlayClock(clock)
         self.recorder = Recorder(writer, count, self._disk_trouble, self._journal_gone)
         self.slow = SlowWork(setup.plan.timing.solve_seconds)
-        self.audience = Audience(session, self.recorder.tell, self.slow.times)
+        self.announcer = Announcer(session, self.recorder.tell, self.slow.times)
         self.finished = asyncio.Event()
         self._setup = setup
         self._loop = asyncio.get_running_loop()
-        self._timers: dict[Table | Cohort, tuple[object, asyncio.Handle]] = {}
-        self._working: dict[Table, asyncio.Task[None]] = {}
-        self._bots: dict[Table, dict[str, Bot]] = {}
+        self._timers: dict[LiveAuction | MatchingGroup, tuple[object, asyncio.Handle]] = {}
+        self._working: dict[LiveAuction, asyncio.Task[None]] = {}
+        self._bots: dict[LiveAuction, dict[str, Bot]] = {}
         self._stopped = False
 
     def enter(self, entry: entries.Entry) -> None:
@@ -74,7 +74,7 @@ class Auctioneer:
         change = self.session.apply(entry, now)
         event_log.note(entry, change, self.session.alarms[alarms:])
         self.recorder.record(entry, now, self._is_milestone(entry, change))
-        self.audience.announce(entry, change, now)
+        self.announcer.announce(entry, change, now)
         self._look_ahead(change)
 
     def _is_milestone(self, entry: entries.Entry, change: Change) -> bool:
@@ -83,7 +83,7 @@ class Auctioneer:
             return bool(change.ended)
         if isinstance(entry, _CHANGING_PAY) or change.ended:
             return True
-        return all(table.result for table in self.session.tables.values())
+        return all(auction.result for auction in self.session.auctions.values())
 
     def start(self) -> None:
         session = self.session
@@ -99,15 +99,15 @@ class Auctioneer:
     async def tend_room(self, room: Room) -> None:
         """Begins each game when it is due, and works out the lesson's debrief at the end."""
         while not self.session.finished:
-            if room.game_is_due(self.clock.now()) and not self.audience.paused:
+            if room.game_is_due(self.clock.now()) and not self.announcer.paused:
                 self.start()
             await asyncio.sleep(_TENDING_SECONDS)
         debriefed = None
-        while room.tables:
-            if (tables := room.counted()) != debriefed:  # The host can still void a game.
-                room.debrief, debriefed = await in_thread(partial(debrief, tables)), tables
+        while room.auctions:
+            if (auctions := room.counted()) != debriefed:  # The host can still void a game.
+                room.debrief, debriefed = await in_thread(partial(debrief, auctions)), auctions
                 for person in self.session.people.values():
-                    self.audience.redraw(person, self.clock.now())
+                    self.announcer.redraw(person, self.clock.now())
             await asyncio.sleep(_TENDING_SECONDS)
 
     async def tend_online(self, online: Online) -> None:
@@ -115,9 +115,11 @@ class Auctioneer:
         session, design = self.session, self._setup.design
         assert design
         while online.open:
-            while not self.audience.paused and (people := online.next_group()):
+            while not self.announcer.paused and (people := online.next_group()):
                 assert session.schedule
-                schedule = design.next_group(session.schedule.cohorts, people, session.plan.seed)
+                schedule = design.next_group(
+                    session.schedule.matching_groups, people, session.plan.seed
+                )
                 self.enter(entries.GroupFormed(schedule=schedule))
             for person in online.waited_out(self.clock.now()):
                 self.enter(entries.WaitedOut(participant=person.name))
@@ -128,13 +130,13 @@ class Auctioneer:
             self.start()
         self.enter(entries.HostActed(control=control))
 
-    async def vet(self, table: Table, bid: entries.BidPlaced, light: bool) -> None:
+    async def vet(self, auction: LiveAuction, bid: entries.BidPlaced, light: bool) -> None:
         """Before `enter`: check the bid in a thread, unless it is `light` and there is no audit."""
-        table.check_wanted(bid)
-        if light and table.treatment.audit == "off":
+        auction.check_wanted(bid)
+        if light and auction.treatment.audit == "off":
             return
         try:
-            table.vetted = bid, await self.slow.do(table, partial(table.vet, bid))
+            auction.vetted = bid, await self.slow.do(auction, partial(auction.vet, bid))
         except OutOfTime:
             if self._stopped:
                 raise Refused("not_now", "the server is stopping") from None
@@ -142,19 +144,19 @@ class Auctioneer:
             raise Refused("too_large", late) from None
         finally:
             # If the round has closed meanwhile, that is the true reason for any refusal.
-            table.check_wanted(bid)
+            auction.check_wanted(bid)
 
     def resume_feedback(self) -> None:
         """Benchmarks are not journalled, so results that are still on show need theirs again."""
 
-        async def restore(table: Table) -> None:
-            await self._benchmark(table)
-            for name in table.people.values():
-                self.audience.redraw(self.session.people[name], self.clock.now())
+        async def restore(auction: LiveAuction) -> None:
+            await self._benchmark(auction)
+            for name in auction.people.values():
+                self.announcer.redraw(self.session.people[name], self.clock.now())
 
-        for table in self.session.tables.values():
-            if table.result and table.treatment.feedback and not table.stopped:
-                self._in_background(table, partial(restore, table))
+        for auction in self.session.auctions.values():
+            if auction.result and auction.treatment.feedback and not auction.stopped:
+                self._in_background(auction, partial(restore, auction))
 
     async def idle(self) -> None:
         if self._working:
@@ -175,7 +177,7 @@ class Auctioneer:
         self.slow.stop()
 
     def _disk_trouble(self, cause: str | None) -> None:
-        self.audience.disk_trouble(cause, self.clock.now())
+        self.announcer.disk_trouble(cause, self.clock.now())
         if cause:
             log.error("Paused: the journal cannot be written (%s). Mend the disk to go on.", cause)
         else:
@@ -188,104 +190,113 @@ class Auctioneer:
             log.error(alarm)
 
     def look_ahead_everywhere(self) -> None:
-        self._look_ahead(Change.of(self.session.cohorts))
+        self._look_ahead(Change.of(self.session.matching_groups))
 
     def _look_ahead(self, change: Change) -> None:
-        running = not (self.audience.paused or self._stopped)
+        running = not (self.announcer.paused or self._stopped)
         self.clock.run(running)
-        for table in change.tables:
-            self._plan(table, duties.next_duty(self.session, table) if running else None)
-        for table in change.ended:
-            self._bots.pop(table, None)
-            self.slow.stop(table)
-            self._plan(table, None)
-        for cohort in change.cohorts:
-            self._plan(cohort, duties.next_for_cohort(self.session, cohort) if running else None)
-        if (change.cohorts or change.redraw or not change.tables) and self.session.finished:
+        for auction in change.auctions:
+            self._plan(auction, due.next_for_auction(self.session, auction) if running else None)
+        for auction in change.ended:
+            self._bots.pop(auction, None)
+            self.slow.stop(auction)
+            self._plan(auction, None)
+        for matching_group in change.matching_groups:
+            self._plan(
+                matching_group,
+                due.next_for_matching_group(self.session, matching_group) if running else None,
+            )
+        if (
+            change.matching_groups or change.redraw or not change.auctions
+        ) and self.session.finished:
             self.finished.set()
 
-    def _plan(self, unit: Table | Cohort, duty: tuple[Any, ...] | None) -> None:
-        """Each table and cohort has at most one timer, for its next duty."""
+    def _plan(self, unit: LiveAuction | MatchingGroup, coming: tuple[Any, ...] | None) -> None:
+        """Each auction and matching group has at most one timer, for what is due next."""
         if unit in self._timers:
             planned, timer = self._timers[unit]
             # Timeouts differ only in whose they are, which is looked up again when it fires.
-            if duty and isinstance(unit, Table) and planned == duty[:2]:
+            if coming and isinstance(unit, LiveAuction) and planned == coming[:2]:
                 return
             timer.cancel()
             del self._timers[unit]
-        if duty:
-            delay = duty[0] - self.clock.now()
+        if coming:
+            delay = coming[0] - self.clock.now()
             handle: asyncio.Handle = (
                 self._loop.call_later(delay, self._fall_due, unit)
                 if delay > 0
                 else self._loop.call_soon(self._fall_due, unit)
             )
-            self._timers[unit] = (duty[:2], handle)
+            self._timers[unit] = (coming[:2], handle)
 
-    def _fall_due(self, unit: Table | Cohort) -> None:
+    def _fall_due(self, unit: LiveAuction | MatchingGroup) -> None:
         del self._timers[unit]
-        if isinstance(unit, Cohort):
-            due = duties.next_for_cohort(self.session, unit)
-            if due and due[0] <= self.clock.now():
-                self.enter(due[1])
+        if isinstance(unit, MatchingGroup):
+            coming = due.next_for_matching_group(self.session, unit)
+            if coming and coming[0] <= self.clock.now():
+                self.enter(coming[1])
             else:
-                self._plan(unit, due)
-        elif unit not in self._working and (duty := duties.next_duty(self.session, unit)):
+                self._plan(unit, coming)
+        elif unit not in self._working and (work := due.next_for_auction(self.session, unit)):
             try:
-                self._do(unit, duty)
+                self._do(unit, work)
             except Exception as error:
                 self._give_up(unit, error)
 
-    def _do(self, table: Table, duty: duties.Duty) -> None:
-        quick = self._is_quick(table)
-        if duty.kind == "bot":
-            self._in_background(table, partial(self._play_bot, table, duty.seat))
-        elif duty.kind == "timeout" and quick:
-            self.enter(duties.timeout_bid(self.session, table, duty.seat))
-        elif duty.kind == "timeout":
-            self._in_background(table, partial(self._time_out_slowly, table, duty.seat))
-        elif quick and not ((entry := table.work_out_round()).result and table.treatment.feedback):
+    def _do(self, auction: LiveAuction, coming: due.Due) -> None:
+        quick = self._is_quick(auction)
+        if coming.kind == "bot":
+            self._in_background(auction, partial(self._play_bot, auction, coming.seat))
+        elif coming.kind == "timeout" and quick:
+            self.enter(server_bids.timeout_bid(self.session, auction, coming.seat))
+        elif coming.kind == "timeout":
+            self._in_background(auction, partial(self._time_out_slowly, auction, coming.seat))
+        elif quick and not (
+            (entry := auction.work_out_round()).result and auction.treatment.feedback
+        ):
             self.enter(entry)
         else:
-            self._in_background(table, partial(self._close_slowly, table))
+            self._in_background(auction, partial(self._close_slowly, auction))
 
     @staticmethod
-    def _is_quick(table: Table) -> bool:
+    def _is_quick(auction: LiveAuction) -> bool:
         """Whether a round takes less time than handing it to a thread, whatever the bids."""
-        terms = table.auction.terms
+        terms = auction.machine.terms
         return (
             terms.items.small
             and len(terms.items.bundles()) * len(terms.bidders) <= _TINY_MARKET
             and not terms.mechanism.sealed
-            and not table.may_settle_now()
+            and not auction.may_settle_now()
         )
 
-    async def _time_out_slowly(self, table: Table, seat: str) -> None:
-        bid = await self.slow.do(table, partial(duties.timeout_bid, self.session, table, seat))
-        await self.vet(table, bid, light=False)
+    async def _time_out_slowly(self, auction: LiveAuction, seat: str) -> None:
+        bid = await self.slow.do(
+            auction, partial(server_bids.timeout_bid, self.session, auction, seat)
+        )
+        await self.vet(auction, bid, light=False)
         self.enter(bid)
 
-    async def _close_slowly(self, table: Table) -> None:
-        entry = await self.slow.do(table, table.work_out_round)
-        if entry.result and table.treatment.feedback:
-            await self._benchmark(table)
-        if not self.audience.paused:
+    async def _close_slowly(self, auction: LiveAuction) -> None:
+        entry = await self.slow.do(auction, auction.work_out_round)
+        if entry.result and auction.treatment.feedback:
+            await self._benchmark(auction)
+        if not self.announcer.paused:
             self.enter(entry)
 
-    async def _benchmark(self, table: Table) -> None:
+    async def _benchmark(self, auction: LiveAuction) -> None:
         """It is only for comparison, so a result can do without."""
         try:
-            await self.slow.do(table, table.benchmark)
+            await self.slow.do(auction, auction.benchmark)
         except DoubletrackError as error:
-            log.warning("Group %s's result has no VCG benchmark: %s", table.group, error)
+            log.warning("Group %s's result has no VCG benchmark: %s", auction.group, error)
 
-    async def _play_bot(self, table: Table, seat: str) -> None:
-        bots = self._bots.setdefault(table, {})
-        bot = bots[seat] = bots.get(seat) or duties.new_bot(table, seat)
-        attempts = duties.bot_bids(table, bot)
+    async def _play_bot(self, auction: LiveAuction, seat: str) -> None:
+        bots = self._bots.setdefault(auction, {})
+        bot = bots[seat] = bots.get(seat) or server_bids.new_bot(auction, seat)
+        attempts = server_bids.bot_bids(auction, bot)
         while True:
             try:
-                quick = is_quick(bot) and self._is_quick(table)
+                quick = is_quick(bot) and self._is_quick(auction)
                 bid = (
                     next(attempts, None)
                     if quick
@@ -293,7 +304,7 @@ class Auctioneer:
                 )
                 if bid is None:
                     raise bot.error("the audit refused each of its bids")
-                await self.vet(table, bid, light=quick)
+                await self.vet(auction, bid, light=quick)
                 return self.enter(bid)
             except Refused as refusal:
                 if refusal.code != "inconsistent":
@@ -303,29 +314,29 @@ class Auctioneer:
                     raise
                 log.warning("%s; a sincere bot takes its place", error)
                 bot = bots[seat] = Bot(Strategy(), bot.seat)
-                attempts = duties.bot_bids(table, bot)
+                attempts = server_bids.bot_bids(auction, bot)
 
-    def _in_background(self, table: Table, work: Callable[[], Awaitable[None]]) -> None:
+    def _in_background(self, auction: LiveAuction, work: Callable[[], Awaitable[None]]) -> None:
         async def run() -> None:
             try:
                 await work()
             except Exception as error:
                 # While it was being worked out, a person came back or the host stepped in.
                 if not (isinstance(error, Refused) and error.code in ("stale", "repeated")):
-                    self._give_up(table, error)
+                    self._give_up(auction, error)
             finally:
-                del self._working[table]
-            self._look_ahead(Change([table]))
+                del self._working[auction]
+            self._look_ahead(Change([auction]))
 
-        self._working[table] = asyncio.create_task(run())
+        self._working[auction] = asyncio.create_task(run())
 
-    def _give_up(self, table: Table, error: Exception) -> None:
+    def _give_up(self, auction: LiveAuction, error: Exception) -> None:
         """Void one auction rather than leave its group waiting for ever."""
-        if table.stopped:
+        if auction.stopped:
             return
         foreseen = isinstance(error, DoubletrackError)
-        log.error("Group %s is voided: %s", table.group, error, exc_info=not foreseen)
-        if not table.result:
+        log.error("Group %s is voided: %s", auction.group, error, exc_info=not foreseen)
+        if not auction.result:
             # Participants read the cause, so it must not quote anyone's bid.
             cause = str(error) if isinstance(error, OutOfTime) else "it met an error"
-            self.enter(entries.GaveUp(period=table.period, group=table.group, cause=cause))
+            self.enter(entries.GaveUp(period=auction.period, group=auction.group, cause=cause))

@@ -48,10 +48,12 @@ def note(entry: entries.Entry, change: Change, alarms: list[str]) -> None:
         return
     if text := _in_words(entry):
         _events.info(text)
-    for table in change.ended:
-        assert table.result
-        why = f": {table.result.reason}" if table.result.reason else ""
-        _events.info(f"period {table.period}, group {table.group}: {table.result.status}{why}")
+    for auction in change.ended:
+        assert auction.result
+        why = f": {auction.result.reason}" if auction.result.reason else ""
+        _events.info(
+            f"period {auction.period}, group {auction.group}: {auction.result.status}{why}"
+        )
     for alarm in alarms:
         _events.info(f"ALARM: {alarm}")
 
@@ -63,9 +65,11 @@ def _in_words(entry: entries.Entry) -> str | None:
         case entries.Presence():
             return f"{entry.participant} {'joined' if entry.present else 'left'}"
         case entries.Started():
-            return f"session started with {sum(len(c.members) for c in entry.schedule.cohorts)}"
+            seated = sum(len(each.members) for each in entry.schedule.matching_groups)
+            return f"session started with {seated}"
         case entries.GroupFormed():
-            return f"a matching group began: {', '.join(entry.schedule.cohorts[0].members)}"
+            members = entry.schedule.matching_groups[0].members
+            return f"a matching group began: {', '.join(members)}"
         case entries.Withdrew():
             return f"{entry.participant} withdrew"
         case entries.WaitedOut():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from doubletrack.deadline import Deadline
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
 from strategies.threads import in_thread
 
 T = TypeVar("T")
@@ -15,25 +15,27 @@ _WORTH_SHOWING = 1
 class SlowWork:
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
-        self._running: dict[Deadline, Table] = {}
+        self._running: dict[Deadline, LiveAuction] = {}
 
-    async def do(self, table: Table, work: Callable[[], T]) -> T:
+    async def do(self, auction: LiveAuction, work: Callable[[], T]) -> T:
         """Raises `OutOfTime` if it takes too long, or is stopped."""
-        self._running[deadline := Deadline(self.seconds)] = table
+        self._running[deadline := Deadline(self.seconds)] = auction
         try:
             return await in_thread(work, deadline)
         finally:
             del self._running[deadline]
 
-    def stop(self, table: Table | None = None) -> None:
+    def stop(self, auction: LiveAuction | None = None) -> None:
         """One auction's work, or all."""
         for deadline, owner in self._running.items():
-            if table in (None, owner):
+            if auction in (None, owner):
                 deadline.stop()
 
-    def times(self) -> dict[Table, int]:
+    def times(self) -> dict[LiveAuction, int]:
         """For how many seconds each auction's longest work has run, where that is noticeable."""
         now = time.monotonic()
-        # Latest first, so that a table's earliest work has the last word.
-        times = {table: int(now - each.began) for each, table in reversed(self._running.items())}
-        return {table: seconds for table, seconds in times.items() if seconds >= _WORTH_SHOWING}
+        # Latest first, so that an auction's earliest work has the last word.
+        times = {
+            auction: int(now - each.began) for each, auction in reversed(self._running.items())
+        }
+        return {auction: seconds for auction, seconds in times.items() if seconds >= _WORTH_SHOWING}

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from server.session.live_auction import LiveAuction
 from server.session.state import Session
-from server.session.table import Table
 
 AWAY_SECONDS = 3
 """Long enough to reconnect, so that a hiccup does not let a rival hand one's seat to a bot."""
@@ -15,11 +15,11 @@ class Absences(NamedTuple):
     stood_in: tuple[str, ...] = ()
 
 
-def absences(session: Session, table: Table, now: float) -> Absences:
-    if table.result:
+def absences(session: Session, auction: LiveAuction, now: float) -> Absences:
+    if auction.result:
         return Absences()
     left, not_joined, stood_in = [], [], []
-    for seat, name in table.people.items():
+    for seat, name in auction.people.items():
         person = session.people[name]
         if person.stand_in:
             stood_in.append(seat)
@@ -28,5 +28,5 @@ def absences(session: Session, table: Table, now: float) -> Absences:
         elif not person.present and now - person.absent_since >= AWAY_SECONDS:
             left.append(seat)
     if session.plan.is_experiment:
-        return Absences(stood_in=tuple(sorted([*stood_in, *table.filled])))
+        return Absences(stood_in=tuple(sorted([*stood_in, *auction.filled])))
     return Absences(tuple(left), tuple(not_joined), tuple(stood_in))

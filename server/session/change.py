@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass, field
 
-from server.session.cohort import Cohort, Participant
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import MatchingGroup, Participant
 
 
 @dataclass
 class Change:
-    tables: list[Table] = field(default_factory=list)
-    cohorts: list[Cohort] = field(default_factory=list)
+    auctions: list[LiveAuction] = field(default_factory=list)
+    matching_groups: list[MatchingGroup] = field(default_factory=list)
     redraw: list[Participant] = field(default_factory=list)
     """Those whose whole screen is now out of date."""
-    ended: list[Table] = field(default_factory=list)
+    ended: list[LiveAuction] = field(default_factory=list)
 
     @classmethod
-    def of(cls, cohorts: list[Cohort]) -> "Change":
-        return cls([table for cohort in cohorts for table in cohort.tables], list(cohorts))
+    def of(cls, matching_groups: list[MatchingGroup]) -> "Change":
+        return cls(
+            [auction for matching_group in matching_groups for auction in matching_group.auctions],
+            list(matching_groups),
+        )
 
     @classmethod
     def around(cls, person: Participant) -> "Change":
-        return cls.of([person.cohort] if person.cohort else [])
+        return cls.of([person.matching_group] if person.matching_group else [])

@@ -9,15 +9,15 @@ from doubletrack.bids.checks import BidLike
 from doubletrack.items import Prices, dot
 from doubletrack.simulate import Simulation
 from doubletrack.wire.messages import Debrief, DebriefRow, DebriefTotal
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
 
 
 class _AsBefore(Strategy):
     """Bids as a seat did at the same prices. At others its last lie holds while that pays."""
 
-    def __init__(self, table: Table, seat: str) -> None:
+    def __init__(self, auction: LiveAuction, seat: str) -> None:
         self._bids: dict[str, dict[Prices, Bid]] = {}
-        for played in table.history:
+        for played in auction.history:
             for market, each in played.round.markets.items():
                 if seat in each.bids:
                     self._bids.setdefault(market, {})[each.prices] = each.bids[seat]
@@ -35,40 +35,42 @@ class _AsBefore(Strategy):
         return values.demand(view.prices)
 
 
-def _lied(table: Table, seat: str) -> bool:
+def _lied(auction: LiveAuction, seat: str) -> bool:
     """Leaving out a tie is no lie, and nor is what a timeout bid. A stand-in is sincere."""
-    values = table.market.values[seat]
+    values = auction.market.values[seat]
     return any(
         judge(each.bids[seat], values, each.prices).regret
-        for played in table.history
+        for played in auction.history
         if played.sources.get(seat) != "timeout"
         for each in played.round.markets.values()
         if seat in each.bids
     )
 
 
-def _if_sincere(table: Table, seat: str) -> int:
-    rivals = {name: _AsBefore(table, name) for name in table.market.bidders if name != seat}
-    return Simulation(table.market, table.auction.terms.rules, rivals).finish().payoffs[seat] or 0
+def _if_sincere(auction: LiveAuction, seat: str) -> int:
+    rivals = {name: _AsBefore(auction, name) for name in auction.market.bidders if name != seat}
+    return (
+        Simulation(auction.market, auction.machine.terms.rules, rivals).finish().payoffs[seat] or 0
+    )
 
 
-def debrief(tables: Iterable[Table]) -> Debrief:
+def debrief(auctions: Iterable[LiveAuction]) -> Debrief:
     """Slow: it solves each market, and replays it for each liar."""
     rows = []
-    for table in tables:
-        if not (best := table.benchmark()):
+    for auction in auctions:
+        if not (best := auction.benchmark()):
             continue
-        outcome = table.outcome()
-        for seat, name in table.people.items():
-            profit, lied = outcome.payoffs[seat] or 0, _lied(table, seat)
+        outcome = auction.outcome()
+        for seat, name in auction.people.items():
+            profit, lied = outcome.payoffs[seat] or 0, _lied(auction, seat)
             rows.append(
                 DebriefRow(
-                    game=table.period,
+                    game=auction.period,
                     mechanism=outcome.mechanism,
                     name=name,
                     lied=lied,
                     profit=profit,
-                    gain=profit - _if_sincere(table, seat) if lied else 0,
+                    gain=profit - _if_sincere(auction, seat) if lied else 0,
                     payment=outcome.payments[seat],
                     vcg_payment=best.vcg_payments[seat],
                 )

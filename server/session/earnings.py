@@ -3,37 +3,37 @@
 from doubletrack.auction.outcome import Outcome
 from doubletrack.wire.messages import PastPeriod
 from server.design.plan import Plan
-from server.session.cohort import Participant
 from server.session.entries import SERVER, BidPlaced
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import Participant
 
 
-def note_bid(table: Table, person: Participant, bid: BidPlaced) -> None:
+def note_bid(auction: LiveAuction, person: Participant, bid: BidPlaced) -> None:
     # Version 1 did not record who sent a bid.
     by_server = bid.client == SERVER if bid.client else person.stand_in is not None
     if bid.source == "timeout":
-        table.timeouts[bid.seat] += 1
+        auction.timeouts[bid.seat] += 1
     elif by_server:
-        table.stood_in.add(bid.seat)
-    own = bid.seat in table.drafts if bid.source == "timeout" else not by_server
+        auction.stood_in.add(bid.seat)
+    own = bid.seat in auction.drafts if bid.source == "timeout" else not by_server
     if own:
-        table.answered.add(bid.seat)
+        auction.answered.add(bid.seat)
         person.has_bid = True
 
 
-def note_result(plan: Plan, table: Table, outcome: Outcome, person: Participant) -> None:
-    seat, period = person.seat, table.period
+def note_result(plan: Plan, auction: LiveAuction, outcome: Outcome, person: Participant) -> None:
+    seat, period = person.seat, auction.period
     person.payoffs.pop(period, None)
     profit, paid = outcome.payoffs[seat], outcome.payments[seat]
     if profit is None:
         return
-    counts = table.paid and not table.stopped
+    counts = auction.paid and not auction.stopped
     # An auction that is voided afterwards ends a second time, and is then already in their past.
     is_gone = person.withdrew and period not in person.past
-    if is_gone and not (counts and profit < 0 and answers_for(table, person)):
+    if is_gone and not (counts and profit < 0 and answers_for(auction, person)):
         return
     if counts:
-        person.payoffs[period] = _earned(plan, table, seat, profit)
+        person.payoffs[period] = _earned(plan, auction, seat, profit)
     if plan.is_experiment:
         person.past[period] = PastPeriod(
             period=period,
@@ -45,15 +45,15 @@ def note_result(plan: Plan, table: Table, outcome: Outcome, person: Participant)
         )
 
 
-def answers_for(table: Table, person: Participant) -> bool:
+def answers_for(auction: LiveAuction, person: Participant) -> bool:
     """Whether someone who has withdrawn has a balance, and bids here that could cost it."""
-    return table.paid and bool(person.payoffs) and person.seat in table.answered
+    return auction.paid and bool(person.payoffs) and person.seat in auction.answered
 
 
-def _earned(plan: Plan, table: Table, seat: str, profit: int) -> int:
+def _earned(plan: Plan, auction: LiveAuction, seat: str, profit: int) -> int:
     """A loss is kept by someone who has bid, or leaving would be a way out of it."""
     if plan.money is None or plan.money.on_absence == "keep":
         return profit
-    if seat not in table.answered:
+    if seat not in auction.answered:
         return 0
-    return min(0, profit) if seat in table.stood_in else profit
+    return min(0, profit) if seat in auction.stood_in else profit

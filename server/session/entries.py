@@ -17,7 +17,7 @@ from doubletrack.valuations import ValuationSpec
 from doubletrack.wire.bids import WireAnswer
 from doubletrack.wire.messages import Source, StandIn
 from doubletrack.wire.requests import Control
-from server.design.plan import PeriodPlan, Plan, Schedule
+from server.design.plan import STORED_BY_ALIAS, PeriodPlan, Plan, Schedule
 
 SERVER = "(server)"
 
@@ -87,8 +87,9 @@ class WaitedOut(Model):
 class HoldEnded(Model):
     """Online, all of a matching group have stayed away so long that bots play on for them."""
 
+    model_config = STORED_BY_ALIAS
     type: Literal["hold-ended"] = "hold-ended"
-    cohort: int
+    matching_group: Annotated[int, Field(alias="cohort")]
 
 
 class GroupFormed(Model):
@@ -167,8 +168,9 @@ class PageDone(Model):
 class Advanced(Model):
     """A matching group leaves its page `step` for the next."""
 
+    model_config = STORED_BY_ALIAS
     type: Literal["advanced"] = "advanced"
-    cohort: int
+    matching_group: Annotated[int, Field(alias="cohort")]
     step: int
     missed: tuple[str, ...] = ()
     """Those who are away as the instructions end. Version 1 let them play without reading."""

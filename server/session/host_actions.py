@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from doubletrack.errors import Refused
 from doubletrack.wire.requests import Control
 from server.session.change import Change
-from server.session.cohort import Cohort
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import MatchingGroup
 
 if TYPE_CHECKING:
     from server.session.state import Session
@@ -16,9 +16,9 @@ VOIDED = "the host voided this period"
 
 def act(session: "Session", control: Control, now: float) -> Change:
     chosen = [
-        table
-        for table in session.tables.values()
-        if control.group in (None, table.group) and control.period in (None, table.period)
+        auction
+        for auction in session.auctions.values()
+        if control.group in (None, auction.group) and control.period in (None, auction.period)
     ]
     if control.participant is not None and control.participant not in session.people:
         raise Refused("malformed", f"there is no participant {control.participant!r:.70}")
@@ -44,12 +44,17 @@ def act(session: "Session", control: Control, now: float) -> Change:
             session.the_room().open = control.action == "open-door"
         case "start":
             pass  # Recorded beside the `Started` entry, which does the work.
-    return Change.of(session.cohorts)
+    return Change.of(session.matching_groups)
 
 
-def _extend(session: "Session", tables: list[Table], control: Control) -> None:
-    cohorts = session.cohorts if control.group is None else {session.owners[t] for t in tables}
-    timed: list[Table | Cohort] = [*(table for table in tables if not table.result), *cohorts]
+def _extend(session: "Session", auctions: list[LiveAuction], control: Control) -> None:
+    matching_groups = (
+        session.matching_groups if control.group is None else {session.owners[t] for t in auctions}
+    )
+    timed: list[LiveAuction | MatchingGroup] = [
+        *(auction for auction in auctions if not auction.result),
+        *matching_groups,
+    ]
     if all(each.deadline is None for each in timed):
         raise Refused("not_now", "there is no deadline to extend")
     for each in timed:
@@ -59,32 +64,34 @@ def _extend(session: "Session", tables: list[Table], control: Control) -> None:
 
 def _hand_over(session: "Session", control: Control, now: float) -> Change:
     person = session.people.get(control.participant or "")
-    if person is None or person.cohort is None or person.removed or person.withdrew:
+    if person is None or person.matching_group is None or person.removed or person.withdrew:
         raise Refused("not_now", "choose a participant who has a seat")
-    if person.table and person.seat not in person.table.market.values:
+    if person.auction and person.seat not in person.auction.market.values:
         raise Refused("not_now", "that seat keeps its values to itself, so no bot can play it")
-    if person.cohort.cut_off:
-        person.cohort.release(now)
+    if person.matching_group.cut_off:
+        person.matching_group.release(now)
     person.stand_in = "host" if control.action == "hand-to-bot" else None
     person.timeouts, person.absent_since, person.missed = 0, now, None
     return Change.around(person)
 
 
-def _void(session: "Session", tables: list[Table], control: Control, now: float) -> Change:
+def _void(session: "Session", auctions: list[LiveAuction], control: Control, now: float) -> Change:
     """Stop the chosen auctions. A named period may also be past, or yet to come for some."""
-    tables = [table for table in tables if not table.stopped]
+    auctions = [auction for auction in auctions if not auction.stopped]
     past = [
         (period, group)
-        for period, group in session.finished_groups.keys() - session.tables.keys()
+        for period, group in session.finished_groups.keys() - session.auctions.keys()
         if period == control.period and control.group in (None, group)
     ]
-    cohorts = session.schedule.cohorts if session.schedule else ()
-    voidable = {each.number for cohort in cohorts for each in cohort.periods} - session.voided
+    matching_groups = session.schedule.matching_groups if session.schedule else ()
+    voidable = {
+        each.number for matching_group in matching_groups for each in matching_group.periods
+    } - session.voided
     if control.period and control.group is None and control.period in voidable:
         session.voided.add(control.period)
-    elif not tables and not past:
+    elif not auctions and not past:
         raise Refused("not_now", "there is no such auction to void")
-    change = session.stop_tables(tables, VOIDED, now)
+    change = session.stop_auctions(auctions, VOIDED, now)
     for period, group in past:
         for name in session.finished_groups.pop((period, group)):
             session.people[name].payoffs.pop(period, None)
@@ -102,17 +109,21 @@ def _end(session: "Session", now: float) -> Change:
         # Ending an online study first lets the groups that are playing finish.
         session.online.ended = True
         return session.send_away(list(session.people.values()))
-    going = [cohort for cohort in session.cohorts if cohort.page.kind != "closing"]
+    going = [
+        matching_group
+        for matching_group in session.matching_groups
+        if matching_group.page.kind != "closing"
+    ]
     if not going:
         # Ending a second time closes the questionnaire.
         late = [person for person in session.people.values() if session.owes_replies(person)]
         for person in late:
             person.replied = True
         return Change(redraw=late)
-    running = [table for table in session.tables.values() if not table.result]
-    session.stop_tables(running, "the host ended the session", now)
-    for cohort in going:
-        cohort.skip_to_closing(now)
+    running = [auction for auction in session.auctions.values() if not auction.result]
+    session.stop_auctions(running, "the host ended the session", now)
+    for matching_group in going:
+        matching_group.skip_to_closing(now)
     session.paused = False
     change = session.pages_turned(going, now)
     change.ended = running

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from server.design.questions import PRICE_LIST
-from server.session.cohort import Participant
+from server.session.matching_group import Participant
 from server.session.state import Session
 
 Status = Literal["played", "surplus", "left", "withdrew", "absent"]
@@ -40,7 +40,7 @@ def payment(session: Session, person: Participant) -> Payment:
     waiting = plan.online.terms.pay_for(person.waited) if plan.online else Decimal(0)
     lottery = _lottery(session, person)
     extras = waiting + (lottery.prize if lottery else 0)
-    if not (session.schedule and person.cohort and _keeps_balance(session, person, status)):
+    if not (session.schedule and person.matching_group and _keeps_balance(session, person, status)):
         total = money.rounded(money.show_up_fee + extras) if extras else money.show_up_fee
         return Payment(person.name, status, (), 0, total, waiting, lottery)
     counted = [n for n in session.schedule.lottery[person.name] if n in person.payoffs]
@@ -55,11 +55,11 @@ def payment(session: Session, person: Participant) -> Payment:
 
 
 def _status(session: Session, person: Participant) -> Status:
-    if person.cohort is None and person.surplus:
+    if person.matching_group is None and person.surplus:
         return "surplus"
     if person.withdrew == "early":
         return "withdrew"
-    if person.cohort is None:
+    if person.matching_group is None:
         return "left"
     forfeits = session.plan.money is not None and session.plan.money.on_absence == "forfeit"
     return "absent" if forfeits and not person.has_bid else "played"

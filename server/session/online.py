@@ -9,7 +9,7 @@ from server.design.plan import OnlinePlan
 from server.design.schedule import participant_name
 from server.session import entries
 from server.session.change import Change
-from server.session.cohort import Participant
+from server.session.matching_group import Participant
 
 if TYPE_CHECKING:
     from server.session.state import Session
@@ -27,12 +27,12 @@ class Online:
 
     @property
     def open(self) -> bool:
-        return not self.ended and len(self._session.cohorts) < len(self.plan.sizes)
+        return not self.ended and len(self._session.matching_groups) < len(self.plan.sizes)
 
     @property
     def needed(self) -> int:
         """For the next matching group."""
-        return self.plan.sizes[len(self._session.cohorts)] if self.open else 0
+        return self.plan.sizes[len(self._session.matching_groups)] if self.open else 0
 
     def admitted(self, recruiter_id: str) -> Participant | None:
         return self._by_id.get(recruiter_id.casefold())

@@ -8,8 +8,8 @@ from doubletrack.wire.bids import WireAnswer
 from doubletrack.wire.replies import fits
 from server.design.closing import questions
 from server.session.change import Change
-from server.session.cohort import Cohort, Participant
 from server.session.entries import QuizAnswered, SheetDrafted
+from server.session.matching_group import MatchingGroup, Participant
 
 if TYPE_CHECKING:
     from server.session.state import Session
@@ -25,36 +25,36 @@ def consent(session: "Session", person: Participant) -> Change:
     return Change(redraw=[person])
 
 
-def _on_page(person: Participant, step: int) -> tuple[Cohort, bool]:
+def _on_page(person: Participant, step: int) -> tuple[MatchingGroup, bool]:
     """Their matching group, and whether the page is the instructions."""
-    cohort = person.cohort
-    if cohort and step == person.missed:
-        return cohort, True
-    if cohort is None or cohort.step != step or person.ready:
+    matching_group = person.matching_group
+    if matching_group and step == person.missed:
+        return matching_group, True
+    if matching_group is None or matching_group.step != step or person.ready:
         raise Refused("stale", "you are no longer on that page")
-    return cohort, cohort.page.kind == "briefing"
+    return matching_group, matching_group.page.kind == "briefing"
 
 
 def finish(person: Participant, step: int, now: float) -> Change:
-    cohort, briefing = _on_page(person, step)
+    matching_group, briefing = _on_page(person, step)
     if briefing:
-        if len(person.passed) < len(cohort.treatment.quiz or ()):
+        if len(person.passed) < len(matching_group.treatment.quiz or ()):
             raise Refused("not_now", "answer the questions first")
-    elif not (person.table and person.table.result):
+    elif not (person.auction and person.auction.result):
         raise Refused("not_now", "there is no page to finish")
     if step == person.missed:
-        if cohort.cut_off:
-            cohort.release(now)
+        if matching_group.cut_off:
+            matching_group.release(now)
         person.catch_up()
-        return Change(list(cohort.tables), [cohort], [person])
+        return Change(list(matching_group.auctions), [matching_group], [person])
     person.ready = True
     person.stir()
-    return Change([], [cohort], [person])
+    return Change([], [matching_group], [person])
 
 
 def answer_quiz(person: Participant, entry: QuizAnswered) -> Change:
-    cohort, briefing = _on_page(person, entry.step)
-    quiz = (briefing and cohort.treatment.quiz) or ()
+    matching_group, briefing = _on_page(person, entry.step)
+    quiz = (briefing and matching_group.treatment.quiz) or ()
     if not 0 <= entry.question < len(quiz):
         raise Refused("malformed", "there is no such question")
     question = quiz[entry.question]
@@ -69,14 +69,14 @@ def answer_quiz(person: Participant, entry: QuizAnswered) -> Change:
 
 
 def draft(person: Participant, entry: SheetDrafted) -> Change:
-    table = person.table
-    if table is None or table.period != entry.period or person.seat not in table.waiting:
+    auction = person.auction
+    if auction is None or auction.period != entry.period or person.seat not in auction.waiting:
         raise Refused("stale", "no sheet is wanted from you now")
-    if not table.auction.terms.mechanism.sealed:
+    if not auction.machine.terms.mechanism.sealed:
         raise Refused("illegal_bid", "this auction takes bids, not a value sheet")
-    sheet = WireAnswer(sheet=entry.sheet).answer(table.market.items)
+    sheet = WireAnswer(sheet=entry.sheet).answer(auction.market.items)
     assert isinstance(sheet, Valuation)
-    table.drafts[person.seat], person.timeouts = sheet, 0
+    auction.drafts[person.seat], person.timeouts = sheet, 0
     return Change()
 
 

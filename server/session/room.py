@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from doubletrack.errors import Refused
 from doubletrack.wire.messages import Debrief, Standing
 from server.design import lesson
-from server.design.plan import CohortPlan, PeriodPlan, RoomPlan, Schedule
+from server.design.plan import MatchingGroupPlan, PeriodPlan, RoomPlan, Schedule
 from server.design.room import MAX_PEOPLE
 from server.session import entries
 from server.session.change import Change
-from server.session.cohort import Cohort, Participant
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import MatchingGroup, Participant
 
 if TYPE_CHECKING:
     from server.session.state import Session
@@ -27,10 +27,10 @@ class Room:
         self.plan = plan
         self.open = True
         self.games: list[PeriodPlan] = []
-        self.tables: list[Table] = []
+        self.auctions: list[LiveAuction] = []
         """All of the lesson's, for its debrief."""
         self.debrief: Debrief | None = None
-        """It follows from the tables, so it is worked out afresh and not journalled."""
+        """It follows from the auctions, so it is worked out afresh and not journalled."""
         self._session = session
         self._first_ready = 0.0
         self._standings: tuple[object, list[Standing]] = (None, [])
@@ -45,12 +45,12 @@ class Room:
 
     @property
     def _in_a_game(self) -> bool:
-        return any(c.page.kind != "auction" or not c.reading for c in self._session.cohorts)
+        return any(c.page.kind != "auction" or not c.reading for c in self._session.matching_groups)
 
     @property
     def step(self) -> int:
         """What someone who is waiting for a game names when they are ready."""
-        return self._session.cohorts[0].step if self.games else 0
+        return self._session.matching_groups[0].step if self.games else 0
 
     @property
     def starts_by_itself(self) -> bool:
@@ -75,8 +75,8 @@ class Room:
             return any(ready) and (all(ready) or now >= self._first_ready + _PATIENCE_SECONDS)
         if self._in_a_game:
             return False
-        (cohort,) = session.cohorts
-        time_is_up = cohort.deadline is not None and now >= cohort.deadline
+        (matching_group,) = session.matching_groups
+        time_is_up = matching_group.deadline is not None and now >= matching_group.deadline
         return (bool(ready) and all(ready)) or (time_is_up and (self.is_lesson or any(ready)))
 
     def check_may_begin(self) -> None:
@@ -112,15 +112,20 @@ class Room:
         session = self._session
         self.check_may_begin()
         names = [name for group in game.groups for name in group.people.values()]
-        own, step = CohortPlan(members=tuple(names), periods=(game,)), self.step + 1
+        own, step = MatchingGroupPlan(members=tuple(names), periods=(game,)), self.step + 1
         new_rule = not self.games or self.games[-1].treatment != game.treatment
         for person in session.people.values():
-            person.cohort, person.table, person.ready, person.timeouts = None, None, False, 0
+            person.matching_group, person.auction, person.ready, person.timeouts = (
+                None,
+                None,
+                False,
+                0,
+            )
         self.games.append(game)
         members = [session.people[name] for name in names]
-        session.schedule = Schedule(cohorts=(own,), lottery={})
-        session.cohorts = [
-            Cohort(
+        session.schedule = Schedule(matching_groups=(own,), lottery={})
+        session.matching_groups = [
+            MatchingGroup(
                 1,
                 own,
                 session.plan,
@@ -131,7 +136,7 @@ class Room:
                 company=session.people.values(),
             )
         ]
-        change = session.pages_turned(session.cohorts, now)
+        change = session.pages_turned(session.matching_groups, now)
         change.redraw = list(session.people.values())
         return change
 
@@ -145,10 +150,10 @@ class Room:
         person.stir()
         return Change(redraw=[person])
 
-    def counted(self) -> list[Table]:
+    def counted(self) -> list[LiveAuction]:
         """The lesson's auctions that have ended, and have not been voided."""
         ended = self._session.finished_groups
-        return [t for t in self.tables if (t.period, t.group) in ended and not t.stopped]
+        return [t for t in self.auctions if (t.period, t.group) in ended and not t.stopped]
 
     def standings(self) -> list[Standing]:
         """Equal profits share a place."""

@@ -3,7 +3,7 @@
 from doubletrack.units import Unit
 from doubletrack.wire import messages as wire
 from server.design import lesson
-from server.session.cohort import Participant
+from server.session.matching_group import Participant
 from server.session.room import Room
 from server.session.state import Session
 
@@ -39,7 +39,7 @@ def lobby(session: Session, room: Room, person: Participant) -> wire.Lobby:
         text = "The last game is being played. The debrief comes next."
     elif person.stand_in == "idle":
         text = "You ran out of time, so you are sitting out. Say when you are ready to play on."
-    elif person.cohort:
+    elif person.matching_group:
         text = "The next game begins when the others are ready."
     else:
         text = "A game is under way. You will join the next one."
@@ -53,7 +53,7 @@ def lobby(session: Session, room: Room, person: Participant) -> wire.Lobby:
 
 
 def closing(room: Room, person: Participant) -> list[wire.Message]:
-    if room.is_lesson and room.debrief is None and room.tables:
+    if room.is_lesson and room.debrief is None and room.auctions:
         return [wire.Lobby(text="Working out what the class's bids came to…")]
     shown: list[wire.Message] = [standings(room, person)]
     if room.debrief:

@@ -6,30 +6,34 @@ from doubletrack.wire import messages as wire
 from server.design.closing import questions
 from server.design.instructions import as_first_read, as_read_again
 from server.design.instructions.general import leaving, rounding
-from server.session.cohort import Cohort, Participant
 from server.session.earnings import answers_for
+from server.session.matching_group import MatchingGroup, Participant
 from server.session.money import Payment, payment
 from server.session.pages import CONSENT_STEP
 from server.session.state import Session
 
 
 def study(session: Session, person: Participant) -> list[wire.Message]:
-    plan, cohort = session.plan, person.cohort
+    plan, matching_group = session.plan, person.matching_group
     if plan.money is None:
         return []
     text = plan.texts.consent or ""
-    if cohort:
-        period = cohort.page.period
-        text = as_read_again(plan, cohort.parts, period.treatment if period else cohort.parts[-1])
+    if matching_group:
+        period = matching_group.page.period
+        text = as_read_again(
+            plan, matching_group.parts, period.treatment if period else matching_group.parts[-1]
+        )
     return [wire.Study(instructions=text, leaving=leaving(plan.money))]
 
 
-def briefing(session: Session, cohort: Cohort, person: Participant) -> wire.Briefing:
-    assert cohort.page.period
-    quiz = cohort.treatment.quiz or ()
+def briefing(session: Session, matching_group: MatchingGroup, person: Participant) -> wire.Briefing:
+    assert matching_group.page.period
+    quiz = matching_group.treatment.quiz or ()
     return wire.Briefing(
-        step=cohort.step if person.missed is None else person.missed,
-        instructions=as_first_read(session.plan, cohort.parts, cohort.page.period.treatment),
+        step=matching_group.step if person.missed is None else person.missed,
+        instructions=as_first_read(
+            session.plan, matching_group.parts, matching_group.page.period.treatment
+        ),
         quiz=tuple(wire.Choice(question=q.question, choices=q.choices) for q in quiz),
         passed=tuple(sorted(person.passed)),
         ready=person.ready and person.missed is None,
@@ -53,15 +57,15 @@ def is_forfeited(person: Participant, period: int) -> bool:
 
 def on_return(session: Session, person: Participant) -> list[wire.Message]:
     """For someone who has their seat back in an auction in which a bot has bid for them."""
-    money, table = session.plan.money, person.table
+    money, auction = session.plan.money, person.auction
     if (
-        not (money and table)
-        or table.result
+        not (money and auction)
+        or auction.result
         or person.stand_in
-        or person.seat not in table.stood_in
+        or person.seat not in auction.stood_in
     ):
         return []
-    forfeit = money.on_absence == "forfeit" and table.paid
+    forfeit = money.on_absence == "forfeit" and auction.paid
     text = sentences(
         _("The computer has bid for you in this auction."),
         _("So you can make no profit in it, though a loss would count.") * forfeit,
@@ -102,8 +106,8 @@ def _last_page(session: Session, person: Participant) -> wire.Finished:
         total = _("You are paid the show-up fee: {amount}. Your number is {name}.")
     else:
         total = _("You are paid {amount}. Your number is {name}.")
-    table = person.table
-    pending = paid.has_balance and table and not table.result and answers_for(table, person)
+    auction = person.auction
+    pending = paid.has_balance and auction and not auction.result and answers_for(auction, person)
     paragraphs = [
         _why_not_played(session, paid),
         total.format(amount=money.show(paid.total), name=person.name),

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from doubletrack.errors import Refused
 from server.session.change import Change
-from server.session.cohort import Participant
 from server.session.entries import Withdrew
+from server.session.matching_group import Participant
 
 if TYPE_CHECKING:
     from server.session.state import Session
@@ -29,6 +29,6 @@ def withdraw(session: "Session", entry: Withdrew, now: float) -> Change:
 
 
 def _has_played_all(person: Participant) -> bool:
-    if person.cohort is None or not person.cohort.on_last_period:
+    if person.matching_group is None or not person.matching_group.on_last_period:
         return False
-    return person.table is None or person.table.result is not None
+    return person.auction is None or person.auction.result is not None

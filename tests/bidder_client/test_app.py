@@ -22,7 +22,7 @@ def against_bots(market):
 
 
 def outcome(hosted):
-    return hosted.session.tables[1, 1].outcome()
+    return hosted.session.auctions[1, 1].outcome()
 
 
 def own_bids(folder, seat):

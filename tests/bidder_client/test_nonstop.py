@@ -11,7 +11,7 @@ from doubletrack.language import speaking
 from doubletrack.wire.messages import State
 from lab.web.live import Hello, Tap
 from lab.web.seat import SeatPage
-from server.session import duties, entries, views
+from server.session import entries, server_bids, views
 from tests.bidder_client.test_app import against_bots, own_bids
 from tests.bidder_client.test_translated import PSEUDO, check
 from tests.support.desks import Sitting
@@ -36,7 +36,7 @@ class Phone:
 
     def __init__(self, mechanism="clock", market=CHAIRS):
         sitting = Sitting(market, mechanism=mechanism, **RULES)
-        self.session, self.table, self.bots = sitting.session, sitting.table, sitting._bots
+        self.session, self.auction, self.bots = sitting.session, sitting.auction, sitting._bots
         self.bids = []
         self.load()
 
@@ -69,9 +69,9 @@ class Phone:
     def play(self, rounds=1):
         for _ in range(rounds):
             self.deliver()
-            for name in list(self.table.waiting):
-                self.session.apply(next(duties.bot_bids(self.table, self.bots[name])), 0)
-            self.session.apply(self.table.work_out_round(), 0)
+            for name in list(self.auction.waiting):
+                self.session.apply(next(server_bids.bot_bids(self.auction, self.bots[name])), 0)
+            self.session.apply(self.auction.work_out_round(), 0)
             self.redraw()
 
 
@@ -192,11 +192,11 @@ def test_clinched_units_show_and_no_english_is_left():
 async def test_in_the_terminal_only_space_acts_and_holding_it_gives_up_one_unit(tmp_path):
     setup = market_setup(against_bots(CHAIRS), mechanism="clock", timing={"pace": 0.1}, **RULES)
     async with hosting(setup, tmp_path) as hosted, joined(hosted, "A") as pilot:
-        app, table = pilot.app, hosted.session.tables[1, 1]
+        app, auction = pilot.app, hosted.session.auctions[1, 1]
 
         async def rounds_pass():
-            number = table.position.round
-            await until(lambda: table.position.round > number + 2)
+            number = auction.snapshot.round
+            await until(lambda: auction.snapshot.round > number + 2)
 
         async def space_at(*times):
             for time in times:

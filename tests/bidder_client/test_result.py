@@ -12,7 +12,7 @@ from bidder_client.ui.app import PlayerApp
 from doubletrack import Market, generate, load_market
 from doubletrack.auction.trouble import Remedy
 from doubletrack.wire.messages import Ask
-from server.session import duties, entries, views
+from server.session import entries, server_bids, views
 from server.session.state import Session
 from tests.bidder_client.test_binding_bids import CHAIRS as THREE_CHAIRS
 from tests.bidder_client.test_binding_bids import HALF_A_SET
@@ -31,14 +31,14 @@ def screens(market, strategy="sincere", **treatment):
     setup = market_setup(data, **treatment)
     session = Session(setup.plan)
     session.apply(entries.Started(schedule=setup.schedule([], 0)), 0)
-    table = session.tables[1, 1]
-    table.market.strategies[market.bidders[0]] = strategy
-    bots = {seat: duties.new_bot(table, seat) for seat in market.bidders}
-    while not table.result:
-        for seat in list(table.waiting):
-            session.apply(next(duties.bot_bids(table, bots[seat])), 0)
-        session.apply(table.work_out_round(), 0)
-    table.benchmark()
+    auction = session.auctions[1, 1]
+    auction.market.strategies[market.bidders[0]] = strategy
+    bots = {seat: server_bids.new_bot(auction, seat) for seat in market.bidders}
+    while not auction.result:
+        for seat in list(auction.waiting):
+            session.apply(next(server_bids.bot_bids(auction, bots[seat])), 0)
+        session.apply(auction.work_out_round(), 0)
+    auction.benchmark()
     return [views.screen(session, person, 0)[:2] for person in session.people.values()]
 
 
@@ -146,7 +146,7 @@ async def test_a_person_is_warned_and_mends_their_bid_with_one_key(tmp_path):
         await press_enter_to_the_end(pilot)
         await sees(pilot.app, "You win 1 × a.")
         assert "The guard" not in text_of(pilot.app)
-    assert [each.action for each in hosted.session.tables[1, 1].remedies] == ["erased", "warned"]
+    assert [each.action for each in hosted.session.auctions[1, 1].remedies] == ["erased", "warned"]
 
 
 async def test_a_person_who_goes_on_is_shown_the_wider_bid_and_told_afterwards(tmp_path):

@@ -41,15 +41,17 @@ async def test_blanks_can_be_sent_on_purpose(tmp_path):
 
 async def test_what_was_typed_survives_leaving_and_counts_at_the_deadline(tmp_path):
     async with sealed(tmp_path, round_seconds=500.0) as hosted:
-        table = hosted.session.tables[1, 1]
+        auction = hosted.session.auctions[1, 1]
         async with joined(hosted, "A") as pilot:
             await sees(pilot.app, "If time runs out, what you have typed counts")
             await pilot.press("1", "7")
-            await until(lambda: "A" in table.drafts and table.drafts["A"].spec.values == {"a": 17})
+            await until(
+                lambda: "A" in auction.drafts and auction.drafts["A"].spec.values == {"a": 17}
+            )
         async with joined(hosted, "A") as pilot:
             await sees(pilot.app, "a 19 17")
             await sees(pilot.app, "b 6 –")
-            table.deadline = 0
+            auction.deadline = 0
             hosted.auctioneer.control(Control(action="extend", seconds=1))
             await sees(pilot.app, "You pay 5")
             await sees(pilot.app, "You did not answer in round 1")

@@ -92,7 +92,7 @@ def test_no_english_is_left_in_a_whole_auction(market, treatment):
     with speaking(PSEUDO):
         sitting = Sitting(market, **treatment)
         desk = sitting.desk
-        while not sitting.table.result:
+        while not sitting.auction.result:
             check(desk)
             desk.turn(1)
             check(desk)

@@ -123,7 +123,7 @@ async def test_24_people_with_a_dropout_a_rejoin_and_a_pause(tmp_path):
         await until(lambda: session.schedule is not None)
         keyboards = asyncio.gather(at_the_keyboard(first), at_the_keyboard(second))
         dropout, rejoiner = [
-            p.name for p in session.people["P01"].cohort.members if p.name in people
+            p.name for p in session.people["P01"].matching_group.members if p.name in people
         ][:2]
         await until(lambda: people[dropout].accepted and people[rejoiner].accepted)
         await host.send("control", action="pause")

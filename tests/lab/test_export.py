@@ -140,7 +140,7 @@ def pages_on_screen(journal):
                 last = screen(session, person, record.clock)[-1]
                 page = names.get(type(last))
                 if isinstance(last, wire.Lobby) or getattr(last, "ready", False):
-                    page = "waiting for others" if person.cohort else "waiting room"
+                    page = "waiting for others" if person.matching_group else "waiting room"
                 moments[person.name].append((page, record.clock, person.present))
     for name, own in sorted(moments.items()):
         ends = [clock for _, clock, _ in own[1:]] + [math.inf]

@@ -57,7 +57,9 @@ def test_convert_prints_and_destroys_nothing(cli):
 
 def markets_in(journal):
     *_, (session, _, _) = replay(journal)
-    return [Market(period.groups[0].market) for period in session.schedule.cohorts[0].periods]
+    return [
+        Market(period.groups[0].market) for period in session.schedule.matching_groups[0].periods
+    ]
 
 
 @pytest.mark.parametrize("kind", ["kits", "pairs", "additive"])

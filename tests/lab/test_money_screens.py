@@ -17,19 +17,19 @@ from tests.support.quarters import quarters
 from tests.support.ui import sees
 
 
-async def played_table(folder, **strategies):
+async def played_auction(folder, **strategies):
     market = quarters(**{"Ann": "sincere", "Bob": "sincere"} | strategies)
     async with hosting(market_setup(market), folder) as hosted:
         await hosted.finished()
-    return next(iter(hosted.session.tables.values()))
+    return next(iter(hosted.session.auctions.values()))
 
 
 async def test_a_replay_shows_money(tmp_path):
-    table = await played_table(tmp_path, Ann='script:{"bids": {"1": ["oak", ""]}}')
-    async with ReplayApp("journal", [table]).run_test() as pilot:
+    auction = await played_auction(tmp_path, Ann='script:{"bids": {"1": ["oak", ""]}}')
+    async with ReplayApp("journal", [auction]).run_test() as pilot:
         await sees(pilot.app, "✗ regret 3.50")
     (tmp_path / "again").mkdir()
-    async with ReplayApp("journal", [await played_table(tmp_path / "again")]).run_test() as pilot:
+    async with ReplayApp("journal", [await played_auction(tmp_path / "again")]).run_test() as pilot:
         await pilot.press("right")
         await sees(pilot.app, "0.25▲")
         await pilot.press("end")
@@ -38,9 +38,9 @@ async def test_a_replay_shows_money(tmp_path):
 
 
 async def test_an_alarm_quotes_money(tmp_path):
-    table = await played_table(tmp_path)
-    table.result = replace(table.result, payments={"Ann": 10, "Bob": -1})
-    assert table.alarms() == [
+    auction = await played_auction(tmp_path)
+    auction.result = replace(auction.result, payments={"Ann": 10, "Bob": -1})
+    assert auction.alarms() == [
         "Period 1, group 1: Ann pays $2.50 at a clock price of $2.25",
         "Period 1, group 1: Bob is paid $0.25 at a clock price of $0.00",
     ]
@@ -64,12 +64,12 @@ async def test_a_rooms_standings_and_projector_are_in_money(tmp_path):
             if ask["wanted"] == "bids":
                 await eve.bid(ask, [[1]])
         standings = wire.Standings(**await eve.next("standings"))
-        (table,) = hosted.session.tables.values()
+        (auction,) = hosted.session.auctions.values()
         told = [
             overview(hosted.session, None, 0, False, {}),
-            *auction_so_far(table, False, vcg=True),
+            *auction_so_far(auction, False, vcg=True),
         ]
-    profit, paid = standings.rows[0].profit, table.result.payments["Eve"]
+    profit, paid = standings.rows[0].profit, auction.result.payments["Eve"]
     money = f"{'-' * (profit < 0)}${abs(profit) / 4:.2f}"
     assert room_words.standings(standings.rows, standings).rows == [("1. Eve", money)]
     page = ProjectorPage(SimpleNamespace(address="http://x", join_url=str), SimpleNamespace())
@@ -78,4 +78,4 @@ async def test_a_rooms_standings_and_projector_are_in_money(tmp_path):
     html = page.view()["html"]
     assert f"<td><bdi>{money}</bdi></td>" in html
     assert f"<bdi>Eve</bdi> <b>${paid / 4:.2f}</b>" in html
-    assert f"<bdi>oak</bdi> <b>${table.result.prices[0] / 4:.2f}</b>" in html
+    assert f"<bdi>oak</bdi> <b>${auction.result.prices[0] / 4:.2f}</b>" in html

@@ -116,7 +116,7 @@ def test_replay(snap_compare, tmp_path):
 
     asyncio.run(record())
     *_, (session, _, _) = replay(tmp_path / "journal.db")
-    app = ReplayApp("journal", list(session.tables.values()))
+    app = ReplayApp("journal", list(session.auctions.values()))
     assert snap_compare(app, run_before=steps("end", ["exactly the VCG"], ["33/33"]))
 
 

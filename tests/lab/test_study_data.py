@@ -38,7 +38,7 @@ async def test_stand_ins_are_flagged_and_data_is_left_out_on_request(tmp_path, l
         await leaver.send("withdraw", leave_out=leave_out)
         await bots
         await hosted.finished()
-        group = hosted.session.people["P01"].cohort.number
+        group = hosted.session.people["P01"].matching_group.number
     results = Results(tmp_path / "journal.db")
     tables = results.tables
     named = {

@@ -54,7 +54,7 @@ async def test_replay_steps_both_ways_and_shows_regret_and_the_audit(tmp_path):
     ) as hosted:
         await hosted.finished()
     *_, (session, _, _) = replay(tmp_path / "journal.db")
-    async with ReplayApp("journal", list(session.tables.values())).run_test() as pilot:
+    async with ReplayApp("journal", list(session.auctions.values())).run_test() as pilot:
         await sees(pilot.app, "round 1/")
         await pilot.press("right", "right", "right")
         await sees(pilot.app, "oak ✗ ")
@@ -109,9 +109,9 @@ async def test_the_view_shows_each_remedy_and_whom_it_fell_on(tmp_path):
     async with hosting(market_setup(market, mechanism="spdt+guard"), tmp_path) as hosted:
         await hosted.finished()
     *_, (session, _, _) = replay(tmp_path / "journal.db")
-    (table,) = session.tables.values()
-    async with ReplayApp("journal", [table]).run_test() as pilot:
-        for remedy in table.remedies[:3]:
+    (auction,) = session.auctions.values()
+    async with ReplayApp("journal", [auction]).run_test() as pilot:
+        for remedy in auction.remedies[:3]:
             await pilot.press("home", *["right"] * (remedy.round - 1))
             await sees(pilot.app, f"liar ◆ {remedy.action}")
             await sees(

@@ -49,14 +49,14 @@ async def test_a_phone_plays_to_the_vcg_payment_and_hears_only_of_decisions(tmp_
         await is_accessible(page)
         heard = await page.evaluate("heard")
         assert [text[:9] for text in heard] == ["Your move"] * 3 + ["You win t"]
-        assert hosted.session.tables[1, 1].outcome() == run(CHAIRS)
+        assert hosted.session.auctions[1, 1].outcome() == run(CHAIRS)
         assert not any(hosted.session.codes["north"] in url.upper() for url in browser.requested)
 
 
 async def test_a_double_tap_sends_one_bid_and_a_late_tap_none(tmp_path):
     setup = market_setup(against_bots(CHAIRS), mechanism="idt", aid="values")
     async with browsing() as browser, on_the_web(setup, tmp_path) as (hosted, settings):
-        table = hosted.session.tables[1, 1]
+        auction = hosted.session.auctions[1, 1]
         page = await browser.seat(settings, hosted.session.codes["north"])
         await button(page, "Send bid").tap()
         await shows(page, "A bid needs at least one row")
@@ -75,7 +75,7 @@ async def test_a_double_tap_sends_one_bid_and_a_late_tap_none(tmp_path):
         # A finger goes down, time runs out, and the finger comes up at other prices.
         await button(page, "Send bid").hover()
         await page.mouse.down()
-        table.deadline = 0
+        auction.deadline = 0
         hosted.auctioneer.control(Control(action="extend", seconds=1))
         await shows(page, "Round 3")
         await my_move(page)
@@ -180,7 +180,7 @@ async def test_a_whole_experiment_is_done_by_keyboard_alone_and_all_text_stays_t
             await shows(page, said)
         await press("Enter", button(page, "Ready"))
         while await my_move(page):
-            asked = hosted.session.tables[1, 1].position.round
+            asked = hosted.session.auctions[1, 1].snapshot.round
             await press("Enter", button(page, "Send bid"))
             await expect(
                 page.locator("#view:has(#hint) #round", has_text=re.compile(f" {asked}$"))

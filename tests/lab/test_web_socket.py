@@ -135,7 +135,7 @@ def test_a_desk_made_from_its_memo_at_any_decision_plays_as_the_first_would(seed
     outcomes = []
     for reloading in (False, True):
         sitting, rng, stops = Sitting(market, mechanism=mechanism), Random(seed), []
-        while not sitting.table.result:
+        while not sitting.auction.result:
             desk = sitting.desk
             if rng.random() < 0.3:
                 desk.mark_tier(desk.rows()[min(1, len(desk.rows()) - 1)])
@@ -144,8 +144,8 @@ def test_a_desk_made_from_its_memo_at_any_decision_plays_as_the_first_would(seed
                 sitting.desk = desk = Desk(desk.seated, desk.seat)
                 assert memo.fits(kept, desk)
                 memo.recall(kept, desk)
-                assert not memo.resume(kept, desk, views.ask(sitting.table, sitting.seat, 0))
+                assert not memo.resume(kept, desk, views.ask(sitting.auction, sitting.seat, 0))
             stops.append((desk.ask.round, desk.stop, {m: desk.marks[m] for m in desk.prices}))
             sitting.send()
-        outcomes.append((stops, sitting.table.outcome(), sitting.desk.deviations))
+        outcomes.append((stops, sitting.auction.outcome(), sitting.desk.deviations))
     assert outcomes[0] == outcomes[1]

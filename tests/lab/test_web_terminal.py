@@ -74,7 +74,7 @@ async def test_a_browser_takes_a_seat_reloads_and_bids(tmp_path):
         await page.bring_to_front()
         await page.screenshot(path=tmp_path / "browser.png")
         await page.keyboard.press("Enter")
-        await until(lambda: hosted.session.tables[1, 1].sources.get("A") == "person")
+        await until(lambda: hosted.session.auctions[1, 1].sources.get("A") == "person")
         await browser.close()
         await until(lambda: not seat_processes(hosted.url))
     assert all(url.startswith((address, f"ws://lab.test:{port}/")) for url in requested)

@@ -16,7 +16,7 @@ from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import InputError, Strategy
 from lab.results.tables import Results
-from server.live import door, link
+from server.live import access, link
 from tests.support.live import DUEL, client, experiment_setup, hosting, market_setup
 
 
@@ -30,7 +30,7 @@ async def test_codes_forgive_case_and_dashes_but_not_another_session(tmp_path):
 
 
 async def test_guessing_is_slowed_but_the_lab_on_the_same_address_gets_in(tmp_path, monkeypatch):
-    monkeypatch.setattr(door, "DELAY_SECONDS", 0.3)
+    monkeypatch.setattr(access, "DELAY_SECONDS", 0.3)
 
     async def attempt(**who):
         began = time.monotonic()
@@ -39,7 +39,7 @@ async def test_guessing_is_slowed_but_the_lab_on_the_same_address_gets_in(tmp_pa
 
     async with hosting(market_setup(DUEL), tmp_path) as hosted, client(hosted, "A") as seated:
         ask = await seated.next("ask")
-        for _ in range(door.FREE_MISTAKES):
+        for _ in range(access.FREE_MISTAKES):
             await attempt(code="WRONG")
         (guess, guess_took), (right, right_took) = (
             await attempt(code="WRONG"),
@@ -111,7 +111,7 @@ async def test_a_flood_of_refused_messages_is_cut_off(tmp_path):
 
 
 async def test_connections_are_limited(tmp_path, monkeypatch):
-    monkeypatch.setattr(door, "MAX_CONNECTIONS", 1)
+    monkeypatch.setattr(access, "MAX_CONNECTIONS", 1)
     async with hosting(market_setup(DUEL), tmp_path) as hosted, client(hosted, "A") as a:
         await a.next("welcome")
         async with client(hosted, "B") as b:
@@ -140,7 +140,7 @@ async def test_chat_refuses_control_characters_and_stays_in_the_group(tmp_path):
             assert await a.refusal() == "malformed"
         await a.send("say", text="[b]hi 👩‍🔬")
         await a.next("said", text="[b]hi 👩‍🔬")
-        group = hosted.session.people["P01"].table.people.values()
+        group = hosted.session.people["P01"].auction.people.values()
         for name, each in everyone.items():
             await each.send("ready", step=9)
             await each.next("refused")
@@ -154,7 +154,7 @@ async def test_an_experiment_has_no_public_view_unless_it_asks_for_one(tmp_path)
 
 async def test_a_right_code_gets_in_however_many_wrong_ones_are_waiting(tmp_path, monkeypatch):
     for name, value in {"FREE_MISTAKES": 0, "MAX_DELAYED": 2, "DELAY_SECONDS": 1.0}.items():
-        monkeypatch.setattr(door, name, value)
+        monkeypatch.setattr(access, name, value)
     async with (
         hosting(market_setup(DUEL), tmp_path) as hosted,
         contextlib.AsyncExitStack() as stack,
@@ -174,7 +174,7 @@ async def test_connecting_again_does_not_renew_the_chat_limit(tmp_path, monkeypa
                     for _ in range(30):
                         await a.send("say", text="again")
                 await a.next("refused", code="rate_limited")
-    assert len(hosted.session.tables[1, 1].chat) == 19
+    assert len(hosted.session.auctions[1, 1].chat) == 19
 
 
 async def test_the_export_says_which_client_sent_each_bid(tmp_path):

@@ -29,8 +29,8 @@ def schedule(folder, people=None, seed=1, **keys):
 def groups(plan):
     return [
         (period, group)
-        for cohort in plan.cohorts
-        for period in cohort.periods
+        for matching_group in plan.matching_groups
+        for period in matching_group.periods
         for group in period.groups
     ]
 
@@ -52,13 +52,15 @@ def test_perfect_strangers_never_meet_twice(people, size, periods):
 def test_partners_stay_and_strangers_change_only_within_their_matching_group(tmp_path):
     def memberships(**keys):
         plan = schedule(tmp_path, participants=8, paid_periods=6, **keys)
-        for cohort in plan.cohorts:
+        for matching_group in plan.matching_groups:
             assert all(
-                set(g.people.values()) <= set(cohort.members)
-                for p in cohort.periods
+                set(g.people.values()) <= set(matching_group.members)
+                for p in matching_group.periods
                 for g in p.groups
             )
-        return {frozenset(group.people.values()) for _, group in groups(plan)}, len(plan.cohorts)
+        return {frozenset(group.people.values()) for _, group in groups(plan)}, len(
+            plan.matching_groups
+        )
 
     partners, strangers = memberships(), memberships(matching="stranger", matching_group_size=4)
     assert (len(partners[0]), partners[1]) == (4, 4)
@@ -88,7 +90,8 @@ def test_treatments_share_their_draws_on_request(tmp_path, design, same):
 def test_the_order_rotates_and_practice_comes_first(tmp_path):
     plan = schedule(tmp_path, treatments=TWO, rotate_order=True, practice_periods=1)
     orders = [
-        [(period.treatment, period.paid) for period in cohort.periods] for cohort in plan.cohorts
+        [(period.treatment, period.paid) for period in matching_group.periods]
+        for matching_group in plan.matching_groups
     ]
     assert orders == [
         [(0, False), (0, True), (1, False), (1, True)],
@@ -220,7 +223,7 @@ def test_a_short_start_loses_no_treatment(tmp_path, matching, sizes):
     three = [{"name": name} for name in "xyz"]
     keys = {"participants": 24, "group_size": 4, "design": "between", "treatments": three}
     plan = schedule(tmp_path, 16, matching=matching, **keys)
-    assert sorted(len(cohort.members) for cohort in plan.cohorts) == sizes
+    assert sorted(len(matching_group.members) for matching_group in plan.matching_groups) == sizes
     assert {period.treatment for period, _ in groups(plan)} == {0, 1, 2}
 
 

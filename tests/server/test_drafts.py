@@ -25,7 +25,7 @@ async def test_a_bid_overrides_a_draft(tmp_path):
     setup = market_setup(MARKET, mechanism="pay-as-bid")
     async with hosting(setup, tmp_path) as hosted, client(hosted, "A") as a:
         await a.send("draft", period=1, sheet={"values": {"a": 8}})
-        await until(lambda: hosted.session.tables[1, 1].drafts)
+        await until(lambda: hosted.session.auctions[1, 1].drafts)
         await a.send("bid", period=1, round=1, sheet={"values": {"a": 6}})
         assert (await a.next("result"))["payment"] == 6
 

@@ -26,12 +26,12 @@ def duel(folder, people=2, money=(), **keys):
     run.arrive(*["P01", "P02"][:people])
     run.start()
     run.turn_page()
-    (table,) = run.session.tables.values()
-    return run, table.people.get("A"), table.people.get("B")
+    (auction,) = run.session.auctions.values()
+    return run, auction.people.get("A"), auction.people.get("B")
 
 
 def finish(run):
-    while run.session.tables:
+    while run.session.auctions:
         run.play()
         run.turn_page()
 
@@ -67,7 +67,7 @@ def test_leaving_is_no_way_out_of_a_loss(tmp_path, how):
     run, _, b = duel(tmp_path, money={"on_absence": "forfeit"}, treatments=clock)
     run.play()
     run.turn_page()
-    (table,) = run.session.tables.values()
+    (auction,) = run.session.auctions.values()
     # B bids on past a value of 7. At 9, B leaves and A drops out.
     for price in range(10):
         if price == 9 and how == "absent":
@@ -80,7 +80,7 @@ def test_leaving_is_no_way_out_of_a_loss(tmp_path, how):
             place = {"period": 2, "group": 1, "round": price + 1, "seat": seat, "client": client}
             bids = [{"markets": ["main"], "bundles": [[int(stays)]]}]
             run.enter(entries.BidPlaced(bids=bids, source="bot", **place))
-        run.enter(table.work_out_round())
+        run.enter(auction.work_out_round())
     assert run.pay(b).total == 5 + 100 + (7 - 9)
 
 
@@ -149,7 +149,7 @@ def test_bots_do_not_play_on_once_everyone_has_withdrawn(tmp_path):
     run.withdraw(b)
     run.play()
     run.turn_page()
-    assert run.session.finished and not run.session.tables
+    assert run.session.finished and not run.session.auctions
 
 
 def test_history_and_balance_follow_a_void(tmp_path):

@@ -220,10 +220,10 @@ async def test_a_hard_problem_in_one_group_delays_no_other(tmp_path, monkeypatch
         client(hosted, "1/A") as a,
     ):
         await a.bid(await a.next("ask"), [[1, 0, 0] + [0] * 9, [0, 1, 1] + [0] * 9, [1] * 12])
-        await until(lambda: not hosted.session.tables[1, 1].waiting)
+        await until(lambda: not hosted.session.auctions[1, 1].waiting)
         await play(hosted, "2/A", "2/B")
         assert entered.is_set()
-        assert hosted.session.tables[1, 1].history == []
+        assert hosted.session.auctions[1, 1].history == []
         release.set()
         await a.next("ask", "result")
 
@@ -245,7 +245,7 @@ async def test_a_servers_own_bot_that_fails_is_reported_and_replaced(tmp_path, m
     data = written("a", A=best(1, a=5) | {"strategy": "fragile"}, B=best(1, a=3))
     async with hosting(market_setup(data), tmp_path) as hosted:
         await play(hosted)
-    assert hosted.session.tables[1, 1].result.payments == {"A": 3, "B": 0}
+    assert hosted.session.auctions[1, 1].result.payments == {"A": 3, "B": 0}
     assert "Fragile in seat A, round 2: ZeroDivisionError" in caplog.text
 
 

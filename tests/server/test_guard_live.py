@@ -57,11 +57,11 @@ async def test_sockets_a_restart_and_the_export_agree_with_the_library(tmp_path,
     setup = market_setup(market, mechanism="spdt+guard", timing={"pace": 0.01})
     async with hosting(setup, tmp_path) as hosted:
         playing = bots(hosted, **texts)
-        await until(lambda: len(hosted.session.tables[1, 1].history) >= first_warning)
-    assert not hosted.session.tables[1, 1].result
+        await until(lambda: len(hosted.session.auctions[1, 1].history) >= first_warning)
+    assert not hosted.session.auctions[1, 1].result
     async with hosting(setup, tmp_path) as hosted:
         await playing
-    assert hosted.session.tables[1, 1].outcome() == expected
+    assert hosted.session.auctions[1, 1].outcome() == expected
     rounds = [r.entry for r in records(tmp_path / "journal.db") if r.entry.type == "round"]
     assert [each for entry in rounds for each in entry.remedies] == expected.remedies
     tables = Results(tmp_path / "journal.db").tables

@@ -216,7 +216,7 @@ async def test_the_health_check_fails_when_the_disk_does_even_in_a_lull(tmp_path
             status, text = await health(port)
             assert (status, "readonly" in text) == (503, True)
         database.execute("PRAGMA query_only = 0")
-        await until(lambda: not hosted.auctioneer.audience.trouble)
+        await until(lambda: not hosted.auctioneer.announcer.trouble)
         assert (await health(hosted.port))[0] == 200
         (tmp_path / "journal.db").unlink()
         assert "moved or deleted" in (await health(hosted.port))[1]

@@ -14,7 +14,7 @@ from doubletrack.wire.messages import read_message
 from doubletrack.wire.requests import Control
 from lab.results.tables import Results
 from server.journal import records
-from server.session import duties, entries
+from server.session import due, entries, server_bids
 from server.session.money import payments
 from server.session.state import Session
 from tests.support.live import DUEL, client, experiment_setup, hosting, market_setup, until
@@ -95,7 +95,8 @@ async def test_what_a_timeout_bids(tmp_path, rule, second_bid):
         await a.next("notice")
         await asyncio.gather(*rivals)
     assert (
-        hosted.session.tables[1, 1].history[1].round.markets["main"].bids["A"].bundles == second_bid
+        hosted.session.auctions[1, 1].history[1].round.markets["main"].bids["A"].bundles
+        == second_bid
     )
     assert sources(tmp_path, "A")[:2] == ["person", "timeout"]
 
@@ -143,15 +144,15 @@ async def test_a_bid_a_timeout_and_a_disconnect_at_once_advance_exactly_one_roun
         hosting(market_setup(DUEL, timing=timing), tmp_path) as hosted,
         client(hosted, "B") as b,
     ):
-        table = hosted.session.tables[1, 1]
-        deadline = table.deadline
+        auction = hosted.session.auctions[1, 1]
+        deadline = auction.deadline
         await b.bid(await b.next("ask"), [[1]])
         async with client(hosted, "A") as a:
             ask = await a.next("ask")
             await asyncio.sleep(deadline - early - hosted.auctioneer.clock.now())
             await a.bid(ask, [[1]], round=1)
             a.socket.transport.close()
-        await until(lambda: table.history and not hosted.session.people["A"].present)
+        await until(lambda: auction.history and not hosted.session.people["A"].present)
         await asyncio.sleep(0.05)
     kinds = [record.entry.type for record in records(tmp_path / "journal.db")]
     assert (kinds.count("round"), len(sources(tmp_path, "A"))) == (1, 1)
@@ -174,7 +175,7 @@ async def test_a_pause_stops_deadlines_and_rounds_but_loses_no_bid(tmp_path):
             await each.next("accepted")
         await host.send("control", action="message", text="Back soon", participant="B")
         await b.next("notice", text="Back soon")
-        assert (hosted.auctioneer.clock.now(), hosted.session.tables[1, 1].history) == (
+        assert (hosted.auctioneer.clock.now(), hosted.session.auctions[1, 1].history) == (
             stopped_at,
             [],
         )
@@ -316,29 +317,29 @@ def played_alone(folder, **keys):
     for name in ("P01", "P02"):
         session.apply(entries.Presence(participant=name, present=True), 0)
     session.apply(entries.Started(schedule=setup.schedule(["P01", "P02"], 1)), 0)
-    for cohort in session.cohorts:
-        session.apply(entries.Advanced(cohort=cohort.number, step=0), 0)
+    for matching_group in session.matching_groups:
+        session.apply(entries.Advanced(matching_group=matching_group.number, step=0), 0)
     return session, session.people["P01"]
 
 
 def test_a_matching_group_that_is_all_away_is_held_and_gets_no_more_time_than_it_had(tmp_path):
     session, person = played_alone(tmp_path)
     session.apply(entries.Presence(participant="P01", present=False), 1)
-    assert duties.next_duty(session, person.table) is None
-    assert duties.next_for_cohort(session, person.cohort) is None
-    assert duties.next_duty(session, session.people["P02"].table)
+    assert due.next_for_auction(session, person.auction) is None
+    assert due.next_for_matching_group(session, person.matching_group) is None
+    assert due.next_for_auction(session, session.people["P02"].auction)
     session.apply(entries.Presence(participant="P01", present=True), 1_000)
-    assert person.table.deadline == 1_119
+    assert person.auction.deadline == 1_119
     for present in (False, True):
         session.apply(entries.Presence(participant="P01", present=present), 1_100)
-    assert person.table.deadline == 1_119
+    assert person.auction.deadline == 1_119
 
 
 def test_finishing_a_page_ends_idleness_and_the_idle_are_waited_for(tmp_path):
     session, person = played_alone(tmp_path)
     session.apply(entries.HandedOver(participant="P01", reason="idle"), 0)
     session.apply(entries.HostActed(control=Control(action="void")), 0)
-    assert person.cohort.awaited() == [person]
+    assert person.matching_group.awaited() == [person]
     session.apply(entries.PageDone(participant="P01", step=1), 0)
     assert person.stand_in is None
 
@@ -347,16 +348,22 @@ def test_voiding_a_period_reaches_groups_that_have_yet_to_play_it(tmp_path):
     session, person = played_alone(tmp_path)
     for period in (2, 1):
         session.apply(entries.HostActed(control=Control(action="void", period=period)), 0)
-    change = session.apply(entries.Advanced(cohort=person.cohort.number, step=1), 0)
-    assert (person.table.period, person.table.stopped, change.ended) == (2, True, [person.table])
+    change = session.apply(entries.Advanced(matching_group=person.matching_group.number, step=1), 0)
+    assert (person.auction.period, person.auction.stopped, change.ended) == (
+        2,
+        True,
+        [person.auction],
+    )
 
 
 def test_a_timeout_is_not_held_against_a_bidder_by_the_audit(tmp_path):
     session, person = played_alone(tmp_path, values={"max_value": 60})
-    table = person.table
-    session.apply(duties.timeout_bid(session, table, person.seat), 0)
-    while not table.result:
-        for seat in list(table.waiting):
-            session.apply(next(duties.bot_bids(table, duties.new_bot(table, seat))), 0)
-        session.apply(table.work_out_round(), 0)
-    assert table.result.status == "cleared"
+    auction = person.auction
+    session.apply(server_bids.timeout_bid(session, auction, person.seat), 0)
+    while not auction.result:
+        for seat in list(auction.waiting):
+            session.apply(
+                next(server_bids.bot_bids(auction, server_bids.new_bot(auction, seat))), 0
+            )
+        session.apply(auction.work_out_round(), 0)
+    assert auction.result.status == "cleared"

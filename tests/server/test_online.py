@@ -50,7 +50,9 @@ async def test_groups_form_as_people_come_and_survive_a_restart(tmp_path):
         async with recruit(hosted, "5f5") as late, client(hosted, "P02") as back:
             assert await late.refusal() == "closed"
             assert (await back.next("finished"))["url"] == DONE
-    periods = [cohort.periods[0] for cohort in hosted.session.schedule.cohorts]
+    periods = [
+        matching_group.periods[0] for matching_group in hosted.session.schedule.matching_groups
+    ]
     assert [(each.treatment, each.groups[0].number) for each in periods] == [(0, 1), (1, 2)]
 
 

@@ -26,7 +26,7 @@ def bot(hosted, name, strategy=Strategy, values=None):
 
 
 def outcomes(hosted):
-    return [table.outcome() for table in hosted.session.tables.values()]
+    return [auction.outcome() for auction in hosted.session.auctions.values()]
 
 
 def test_a_client_that_imports_nothing_of_ours_plays_to_the_vcg_payments(market_file):
@@ -223,5 +223,5 @@ async def test_only_the_hosts_view_has_values(tmp_path):
 async def test_small_messages_are_sent_at_once(tmp_path):
     async with hosting(market_setup(DUEL), tmp_path) as hosted, client(hosted, "A") as a:
         await a.next("ask")
-        tcp = hosted.auctioneer.audience.seats["A"]._socket.transport.get_extra_info("socket")
+        tcp = hosted.auctioneer.announcer.seats["A"]._socket.transport.get_extra_info("socket")
         assert tcp.getsockopt(IPPROTO_TCP, TCP_NODELAY)

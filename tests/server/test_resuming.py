@@ -36,28 +36,28 @@ def released(name, folder):
 
 
 async def play_on(hosted):
-    """P01 comes, and plays until their table has closed two more rounds."""
+    """P01 comes, and plays until their auction has closed two more rounds."""
     session = hosted.session
     player = BotPlayer(Connection(hosted.url, session.plan.codes["P01"]), Strategy)
     playing = asyncio.create_task(player.play())
     await until(lambda: session.people["P01"].present)
     if session.schedule is None:
         hosted.auctioneer.start()
-    await until(lambda: session.people["P01"].table)
-    table = session.people["P01"].table
-    before = len(table.history)
-    await until(lambda: len(table.history) >= before + 2)
+    await until(lambda: session.people["P01"].auction)
+    auction = session.people["P01"].auction
+    before = len(auction.history)
+    await until(lambda: len(auction.history) >= before + 2)
     playing.cancel()
-    return table
+    return auction
 
 
 @pytest.mark.parametrize("name", ["classroom", "collusion"])
 async def test_a_journal_begun_with_an_old_built_in_resumes_under_its_old_rules(tmp_path, name):
     released(name, tmp_path)
     async with hosting(for_experiment(load_design(name)), tmp_path) as hosted:
-        table = await play_on(hosted)
+        auction = await play_on(hosted)
     assert hosted.resumed
-    assert (table.treatment.mechanism, table.treatment.ties) == ("spdt", "fixed")
+    assert (auction.treatment.mechanism, auction.treatment.ties) == ("spdt", "fixed")
 
 
 def alone(folder):

@@ -55,8 +55,8 @@ def test_parts_differ_in_periods_size_and_values_and_arms_play_theirs_in_turn(tm
     keys = {"design": "between", "rotate_order": True, "treatments": treatments}
     plan = schedule(tmp_path, participants=10, paid_periods=3, values=ONE, **keys)
     played = [
-        [(p.treatment, p.paid, len(p.groups[0].people)) for p in cohort.periods]
-        for cohort in plan.cohorts
+        [(p.treatment, p.paid, len(p.groups[0].people)) for p in matching_group.periods]
+        for matching_group in plan.matching_groups
     ]
     x, y, z = [(0, True, 2)] * 3, [(1, False, 4), (1, True, 4)], [(2, True, 2)] * 3
     assert played == [x + y, z, y + x]

@@ -91,11 +91,11 @@ async def test_neither_a_leaver_nor_an_idler_holds_anyone_up_twice(tmp_path):
             await gone.next("ask")
         lobby = await idle.next("lobby", expected=0)
         assert "sitting out" in lobby["text"]
-        assert [each.name for each in hosted.session.cohorts[0].members] == ["keen"]
+        assert [each.name for each in hosted.session.matching_groups[0].members] == ["keen"]
         while hosted.session.people["idle"].stand_in:
             await idle.send("ready", step=lobby["step"])
             lobby = await idle.next("lobby", "seated")
-        await until(lambda: hosted.session.people["idle"].table)
+        await until(lambda: hosted.session.people["idle"].auction)
         playing.cancel()
 
 
@@ -187,9 +187,11 @@ async def test_the_lesson_ends_in_a_debrief_and_shows_no_value_before(tmp_path):
     assert gains == {("idt", True), ("spdt+guard", False)}
     assert [total["liars_who_gained"] for total in debrief["totals"]] == [2, 0]
     # The liar's rivals are sincere, so what the truth would have earned can be simply played out.
-    liars_tables = [table for table in hosted.session.room.tables if "liar" in table.people]
-    for table, row in zip(liars_tables, (row for row in rows if row["lied"]), strict=True):
-        truth = run(table.market, row["mechanism"]).payoffs["liar"]
+    liars_auctions = [
+        auction for auction in hosted.session.room.auctions if "liar" in auction.people
+    ]
+    for auction, row in zip(liars_auctions, (row for row in rows if row["lied"]), strict=True):
+        truth = run(auction.market, row["mechanism"]).payoffs["liar"]
         assert row["gain"] == row["profit"] - truth
     async with hosting(setup_in(tmp_path / "journal.db")[0], tmp_path) as hosted:
         again = await until(lambda: hosted.session.room.debrief)

@@ -9,7 +9,7 @@ from doubletrack.wire.bids import MarketBid
 from doubletrack.wire.requests import Control
 from server.design.doubts import doubts
 from server.design.loading import FIRST_RELEASE, load_design
-from server.session import duties, entries, views, watching
+from server.session import entries, server_bids, views, watching
 from server.session.state import Session
 from tests.support.live import client, experiment_file, experiment_setup, hosting, market_setup
 from tests.support.markets import best, written
@@ -20,8 +20,8 @@ def begun(setup, people=()):
     for name in people:
         session.apply(entries.Presence(participant=name, present=True), 0)
     session.apply(entries.Started(schedule=setup.schedule(list(people), setup.plan.seed)), 0)
-    for cohort in session.cohorts if people else ():
-        session.apply(entries.Advanced(cohort=cohort.number, step=0), 0)
+    for matching_group in session.matching_groups if people else ():
+        session.apply(entries.Advanced(matching_group=matching_group.number, step=0), 0)
     return session
 
 
@@ -35,8 +35,8 @@ def test_classroom_no_longer_deals_a_rival_a_sheet_that_you_have_held():
     schedule = load_design("classroom").full_schedule()
     markets = [
         group.market.to_json()
-        for cohort in schedule.cohorts
-        for period in cohort.periods
+        for matching_group in schedule.matching_groups
+        for period in matching_group.periods
         for group in period.groups
     ]
     assert len(set(markets)) == len(markets) == 54
@@ -69,12 +69,14 @@ def test_a_refusal_names_the_main_market_no_more_often_than_another():
             written("a b", A=best(1, a=9), **bots), audit="refuse", labelled=False, reveal="nothing"
         )
         session = begun(setup)
-        table = session.tables[1, 1]
-        session.apply(duties.timeout_bid(session, table, "A"), 0)
+        auction = session.auctions[1, 1]
+        session.apply(server_bids.timeout_bid(session, auction, "A"), 0)
         for seat in "BCDE":
-            session.apply(next(duties.bot_bids(table, duties.new_bot(table, seat))), 0)
-        session.apply(table.work_out_round(), 0)
-        asked = table.position.questions["A"]
+            session.apply(
+                next(server_bids.bot_bids(auction, server_bids.new_bot(auction, seat))), 0
+            )
+        session.apply(auction.work_out_round(), 0)
+        asked = auction.snapshot.questions["A"]
         bids = [MarketBid(markets=(market,), bundles=((0, 0), (1, 1))) for market in asked]
         bids = [
             bid.model_copy(update={"bundles": (asked[bid.markets[0]],)})
@@ -87,7 +89,9 @@ def test_a_refusal_names_the_main_market_no_more_often_than_another():
                 entries.BidPlaced(period=1, group=1, round=2, seat="A", source="person", bids=bids),
                 0,
             )
-        named.update(m for m, alias in table.aliases["A"].items() if alias in refusal.value.detail)
+        named.update(
+            m for m, alias in auction.aliases["A"].items() if alias in refusal.value.detail
+        )
     assert len(named) == 5
     assert named["main"] < 55
 
@@ -119,7 +123,7 @@ def test_the_projector_shows_no_values_that_another_arm_has_yet_to_finish(tmp_pa
     values = {"max_value": 60, "same_across_treatments": same}
     keys = {"design": "between", "projector": True, "treatments": arms, "values": values}
     session = begun(experiment_setup(tmp_path, **keys), ["P01", "P02", "P03", "P04"])
-    first, second = session.tables.values()
+    first, second = session.auctions.values()
     assert [watching.may_watch(session, each, host=False) for each in (first, second)] == [
         not same
     ] * 2

@@ -29,7 +29,7 @@ def picture(session):
             for p in session.people.values()
         ],
         watching.overview(session, str(session.paused), 0, host=True, solving={}),
-        [watching.auction_so_far(table, host=True) for table in session.tables.values()],
+        [watching.auction_so_far(auction, host=True) for auction in session.auctions.values()],
         payments(session),
     )
 
@@ -86,21 +86,22 @@ class LabSession(RuleBasedStateMachine):
     def everyone_reads(self):
         for person in self.hosted.session.people.values():
             done = entries.PageDone(
-                participant=person.name, step=person.cohort.step if person.cohort else 0
+                participant=person.name,
+                step=person.matching_group.step if person.matching_group else 0,
             )
             self.do(lambda live, done=done: live.enter(done))
 
     @rule(name=PEOPLE, bundles=BUNDLES, lateness=st.sampled_from([0, 0, 0, 1]))
     def bid(self, name, bundles, lateness):
         person = self.hosted.session.people[name]
-        if table := person.table:
+        if auction := person.auction:
             bid = MarketBid(
-                markets=tuple(table.position.questions[person.seat]), bundles=tuple(bundles)
+                markets=tuple(auction.snapshot.questions[person.seat]), bundles=tuple(bundles)
             )
             place = {
-                "period": table.period,
-                "group": table.group,
-                "round": table.position.round - lateness,
+                "period": auction.period,
+                "group": auction.group,
+                "round": auction.snapshot.round - lateness,
             }
             entry = entries.BidPlaced(seat=person.seat, source="person", bids=(bid,), **place)
             self.do(lambda live: live.enter(entry))

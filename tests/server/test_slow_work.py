@@ -23,7 +23,7 @@ from doubletrack.wire.requests import Control
 from lab.hosting.local import COMMAND
 from lab.results.tables import Results
 from lab.watch.app import WatchApp
-from server.session import table as table_module
+from server.session import live_auction as auction_module
 from server.session.entries import BidPlaced
 from tests.support.live import DUEL, PATIENCE, client, hosting, market_setup, until
 from tests.support.markets import best, listing, written
@@ -102,7 +102,7 @@ async def test_the_console_shows_a_long_solve_and_voiding_stops_it(tmp_path):
         hosted.auctioneer.control(Control(action="void", group=1))
         await until(lambda: gone(solvers))
         await hosted.finished()
-    assert hosted.session.tables[1, 1].result.reason == "the host voided this period"
+    assert hosted.session.auctions[1, 1].result.reason == "the host voided this period"
 
 
 async def test_when_time_runs_out_the_server_voids_the_auction_in_its_own_name(tmp_path):
@@ -159,14 +159,14 @@ async def test_a_slow_audit_holds_up_nobody_else_and_is_refused_in_the_end(tmp_p
     async with hosting(setup, tmp_path) as hosted, client(hosted, "A") as a:
         await a.bid(await a.next("ask"), [[1, 0]])
         assert "took over 0.2 seconds" in (await a.next("refused", code="too_large"))["detail"]
-        assert hosted.session.tables[1, 1].waiting == ["A", "B"]
+        assert hosted.session.auctions[1, 1].waiting == ["A", "B"]
 
 
 async def test_after_a_resume_a_results_benchmark_is_solved_off_the_loop(tmp_path, monkeypatch):
     async with hosting(market_setup(DUEL), tmp_path) as hosted:
         await play(hosted, "A", "B")
-    release, solve = threading.Event(), table_module.benchmark
-    monkeypatch.setattr(table_module, "benchmark", lambda m: release.wait(PATIENCE) and solve(m))
+    release, solve = threading.Event(), auction_module.benchmark
+    monkeypatch.setattr(auction_module, "benchmark", lambda m: release.wait(PATIENCE) and solve(m))
     async with hosting(market_setup(DUEL), tmp_path) as hosted, client(hosted, "A") as a:
         assert (await a.next("result"))["vcg_payment"] is None
         release.set()
@@ -179,9 +179,9 @@ async def test_a_stand_ins_demand_set_may_be_longer_than_a_written_bid(tmp_path)
     data = written(" ".join(names), A=listing(pairs) | {"strategy": "sincere"}, B=best(1, i0=1))
     assert len(pairs) > 4_096
     async with hosting(market_setup(data, mechanism="idt"), tmp_path) as hosted:
-        table = hosted.session.tables[1, 1]
-        await until(lambda: table.sources or table.result)
-        assert (table.sources, table.result) == ({"A": "bot"}, None)
+        auction = hosted.session.auctions[1, 1]
+        await until(lambda: auction.sources or auction.result)
+        assert (auction.sources, auction.result) == ({"A": "bot"}, None)
     assert Results(tmp_path / "journal.db").tables["bids"][0]["client"] == "(server)"
 
 
@@ -191,7 +191,7 @@ async def test_an_inconsistent_first_bid_after_a_timeout_is_refused_with_a_way_o
     data = written("a b", A=best(1, a=9), **bots)
     timing = {"first_round_seconds": 0.1, "round_seconds": 500.0}
     async with hosting(market_setup(data, timing=timing, audit="refuse"), tmp_path) as hosted:
-        await until(lambda: hosted.session.tables[1, 1].history)
+        await until(lambda: hosted.session.auctions[1, 1].history)
         async with client(hosted, "A") as a:
             ask = await a.next("ask")
             # It wants a at a price of 1, and not when it is free.

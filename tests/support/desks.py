@@ -6,7 +6,7 @@ from doubletrack import Market
 from doubletrack.bots.catalogue import load_strategy
 from doubletrack.solvers.enumeration import listed
 from doubletrack.strategy import Bot
-from server.session import duties, entries, views
+from server.session import entries, server_bids, views
 from server.session.state import Session
 from tests.support.live import market_setup
 
@@ -19,18 +19,18 @@ class Sitting:
         setup, self.seat = market_setup(market, **treatment), market.bidders[0]
         self.session = Session(setup.plan)
         self.session.apply(entries.Started(schedule=setup.schedule([], 0)), 0)
-        self.table = self.session.tables[1, 1]
+        self.auction = self.session.auctions[1, 1]
         seated = self._screen()[0]
         self.desk = Desk(seated, take_seat(seated, None))
-        self._bots = {name: duties.new_bot(self.table, name) for name in market.bidders[1:]}
-        self.desk.receive(views.ask(self.table, self.seat, 0))
+        self._bots = {name: server_bids.new_bot(self.auction, name) for name in market.bidders[1:]}
+        self.desk.receive(views.ask(self.auction, self.seat, 0))
 
     def _screen(self):
         return views.screen(self.session, self.session.people[self.seat], 0)
 
     @property
     def ended(self):
-        self.table.benchmark()
+        self.auction.benchmark()
         return self._screen()[1]
 
     def send(self, bid=None):
@@ -42,12 +42,12 @@ class Sitting:
                 fields = {"round": bid.round, "bids": bid.bids, "sheet": bid.sheet}
                 place = {"period": 1, "group": 1, "seat": self.seat, "source": bid.by}
                 self.session.apply(entries.BidPlaced(**fields, **place), 0)
-            for name in list(self.table.waiting):
-                self.session.apply(next(duties.bot_bids(self.table, self._bots[name])), 0)
-            self.session.apply(self.table.work_out_round(), 0)
-            if self.table.result:
+            for name in list(self.auction.waiting):
+                self.session.apply(next(server_bids.bot_bids(self.auction, self._bots[name])), 0)
+            self.session.apply(self.auction.work_out_round(), 0)
+            if self.auction.result:
                 return False
-            bid = self.desk.receive(views.ask(self.table, self.seat, 0))
+            bid = self.desk.receive(views.ask(self.auction, self.seat, 0))
             if self.desk.deciding:
                 return True
 
@@ -58,7 +58,7 @@ class Sitting:
         if desk.sheet:
             desk.sheet.entries = type(desk.sheet)(desk.seat.values, bot.reported.spec).entries
             self.send()
-        while not self.table.result:
+        while not self.auction.result:
             answer = next(bot.attempts(desk.ask.round, desk.prices, {}, None))
             if not desk.split:
                 desk.toggle_split()
@@ -67,10 +67,10 @@ class Sitting:
                 bundles = listed(answer[card.markets[0]])
                 desk.mark(frozenset([min(bundles, key=sum)] if desk.mechanism.binding else bundles))
             self.send(desk.confirm(once=True))
-        return self.table.outcome()
+        return self.auction.outcome()
 
     def finish(self):
         """Accepts what is marked from here on."""
-        while not self.table.result:
+        while not self.auction.result:
             self.send()
-        return self.table.outcome()
+        return self.auction.outcome()

@@ -2,7 +2,7 @@
 
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Control
-from server.session import duties, entries, views
+from server.session import entries, server_bids, views
 from server.session.money import payment
 from server.session.state import Session
 
@@ -29,24 +29,26 @@ class DryRun:
         self.enter(entries.Withdrew(participant=name, leave_out=leave_out))
 
     def turn_page(self):
-        for cohort in self.session.cohorts:
-            if cohort.page.kind != "closing":
-                self.enter(entries.Advanced(cohort=cohort.number, step=cohort.step))
+        for matching_group in self.session.matching_groups:
+            if matching_group.page.kind != "closing":
+                self.enter(
+                    entries.Advanced(matching_group=matching_group.number, step=matching_group.step)
+                )
 
     def play(self, rounds=10_000):
         """Everyone bids sincerely: people by themselves, unless a bot has their seat."""
-        for table in self.session.tables.values():
+        for auction in self.session.auctions.values():
             for _ in range(rounds):
-                if table.result:
+                if auction.result:
                     break
-                for seat in list(table.waiting):
-                    bid = next(duties.bot_bids(table, duties.new_bot(table, seat)))
-                    person = self.session.people.get(table.people.get(seat))
+                for seat in list(auction.waiting):
+                    bid = next(server_bids.bot_bids(auction, server_bids.new_bot(auction, seat)))
+                    person = self.session.people.get(auction.people.get(seat))
                     own = {"source": "person", "client": "test"}
                     self.enter(
                         bid.model_copy(update=own) if person and not person.stand_in else bid
                     )
-                self.enter(table.work_out_round())
+                self.enter(auction.work_out_round())
 
     def pay(self, name):
         return payment(self.session, self.session.people[name])

@@ -37,7 +37,9 @@ def for_part(
     """The instructions and the quiz. `schedule` is any draw for a full room."""
     part = experiment.parts[number]
     treatment, chosen = part.treatment, mechanism(part.treatment.mechanism)
-    periods = (period for cohort in schedule.cohorts for period in cohort.periods)
+    periods = (
+        period for matching_group in schedule.matching_groups for period in matching_group.periods
+    )
     market = Market(next(p for p in periods if p.treatment == number).groups[0].market)
     example = example_like(market, chosen)
     told = worked.text(example)

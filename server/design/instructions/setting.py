@@ -283,9 +283,9 @@ _OF_KIND = {"additive": _additive, "kits": _kits, "pairs": _pairs}
 
 def _meets_values_again(number: int, schedule: Schedule) -> bool:
     """Whether a market of this part is dealt twice to one matching group."""
-    for cohort in schedule.cohorts:
+    for matching_group in schedule.matching_groups:
         dealt = defaultdict[object, set[tuple[int, int]]](set)
-        for period in cohort.periods:
+        for period in matching_group.periods:
             for group in period.groups:
                 dealt[tuple(sheets(group).values())].add((period.treatment, period.number))
         if any(len(when) > 1 and number in dict(when) for when in dealt.values()):

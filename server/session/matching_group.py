@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from doubletrack.wire.messages import PastPeriod, StandIn
-from server.design.plan import CohortPlan, PeriodPlan, Plan
+from server.design.plan import MatchingGroupPlan, PeriodPlan, Plan
 from server.design.spec import Treatment
-from server.session.table import Table
+from server.session.live_auction import LiveAuction
 
 
 @dataclass
@@ -23,8 +23,8 @@ class Participant:
     stand_in: StandIn | None = None
     timeouts: int = 0
     """In a row."""
-    cohort: "Cohort | None" = None
-    table: Table | None = None
+    matching_group: "MatchingGroup | None" = None
+    auction: LiveAuction | None = None
     seat: str = ""
     ready: bool = False
     passed: set[int] = field(default_factory=set)
@@ -78,13 +78,13 @@ class Page(NamedTuple):
     period: PeriodPlan | None
 
 
-class Cohort:
+class MatchingGroup:
     """A matching group, and the page that it is on."""
 
     def __init__(
         self,
         number: int,
-        own: CohortPlan,
+        own: MatchingGroupPlan,
         plan: Plan,
         members: list[Participant],
         now: float,
@@ -96,7 +96,7 @@ class Cohort:
         """The keywords are for a room, whose games follow each other and have onlookers."""
         self.number = number
         self.members = members
-        self.tables: list[Table] = []
+        self.auctions: list[LiveAuction] = []
         self.deadline: float | None = None
         self.may_be_held = not plan.is_plain
         self._plan, self._first_step, self._company = plan, first_step, company or members
@@ -109,7 +109,7 @@ class Cohort:
             self._pages.append(Page("auction", period))
         self._pages.append(Page("closing", None))
         for member in members:
-            member.cohort = self
+            member.matching_group = self
         self._turn_to(first_step, now)
 
     @property
@@ -133,7 +133,7 @@ class Cohort:
     @property
     def reading(self) -> bool:
         """Whether all that is left of this page is for people to finish reading it."""
-        return self.page.kind != "closing" and all(table.result for table in self.tables)
+        return self.page.kind != "closing" and all(auction.result for auction in self.auctions)
 
     @property
     def cut_off(self) -> bool:
@@ -171,14 +171,14 @@ class Cohort:
         """After a restart, deadlines and grace times run from now."""
         for member in self.members:
             member.absent_since = now
-        for table in self.tables:
-            table.allow_full_time(now)
+        for auction in self.auctions:
+            auction.allow_full_time(now)
         self.allow_full_time(now)
 
     def release(self, now: float) -> None:
         """After a hold, deadlines go on from where they stood. Grace times start afresh."""
         held = now - max(member.absent_since for member in self.members)
-        timed: list[Table | Cohort] = [*self.tables, self]
+        timed: list[LiveAuction | MatchingGroup] = [*self.auctions, self]
         for each in timed:
             if each.deadline is not None:
                 each.deadline += held
@@ -198,14 +198,14 @@ class Cohort:
         # A plain market has no later page, so its result stays on show.
         if self._plan.is_plain and kind == "closing":
             return
-        self.tables = []
+        self.auctions = []
         if period and kind == "auction":
-            self.tables = [Table(period, group, self._plan, now) for group in period.groups]
-        seats = {name: (t, seat) for t in self.tables for seat, name in t.people.items()}
+            self.auctions = [LiveAuction(period, group, self._plan, now) for group in period.groups]
+        seats = {name: (t, seat) for t in self.auctions for seat, name in t.people.items()}
         for member in self.members:
             member.ready = False
             if kind != "auction":
                 member.catch_up()
                 member.passed = set()
-            member.table, member.seat = seats.get(member.name, (None, ""))
+            member.auction, member.seat = seats.get(member.name, (None, ""))
         self.allow_full_time(now)

@@ -14,30 +14,30 @@ from doubletrack.wire import requests
 from doubletrack.wire.bids import MarketBid, market_bids
 from server.design.room import nickname
 from server.design.setup import new_code
+from server.live.access import ANYONE, HOST, MAX_WATCHERS, AccessControl
+from server.live.announcer import REMOVED, Watcher
 from server.live.auctioneer import Auctioneer
-from server.live.audience import REMOVED, Watcher
-from server.live.door import ANYONE, HOST, MAX_WATCHERS, Door
 from server.live.link import Allowance, Link
 from server.session import entries
 from server.session.absences import absences
-from server.session.cohort import Participant
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import Participant
 from server.session.online import Online
 from server.session.pages import CONSENT_STEP
-from server.session.table import Table
 
 _HELLO_SECONDS = 10
 _LIGHT_MESSAGE_BYTES = 4_096
 _CHAT_COST = 10
 
 
-class Reception:
+class ConnectionHandler:
     """`serve` is called for each connection, and turns its requests into entries."""
 
-    def __init__(self, auctioneer: Auctioneer, door: Door) -> None:
+    def __init__(self, auctioneer: Auctioneer, access: AccessControl) -> None:
         self.auctioneer = auctioneer
         self._session = auctioneer.session
-        self._audience = auctioneer.audience
-        self._door = door
+        self._announcer = auctioneer.announcer
+        self._access = access
         self._allowances = defaultdict[str, Allowance](Allowance)
         self._turns = defaultdict[str, asyncio.Lock](asyncio.Lock)
         """One bid at a time is checked for a seat, however often it connects."""
@@ -46,7 +46,7 @@ class Reception:
         link = Link(socket)
         with contextlib.suppress(ConnectionClosed):
             try:
-                with self._door.counted():
+                with self._access.counted():
                     await self._admit(socket, link, await self._greet(socket))
             except Refused as refusal:
                 link.deliver(_refusal(refusal).to_json())
@@ -73,7 +73,7 @@ class Reception:
     async def _admit(self, socket: ServerConnection, link: Link, hello: requests.Hello) -> None:
         link.last_bids, name, code, plan = hello.last_bids, None, None, self._session.plan
         if hello.code is not None:
-            name = await self._door.identify(hello.code, socket.remote_address[0])
+            name = await self._access.identify(hello.code, socket.remote_address[0])
         if name is None and not self._session.plan.projector:
             instead = "the room's or the host's" if self._session.room else "the host's"
             raise Refused("forbidden", f"this session has no public view; give {instead} code")
@@ -126,26 +126,26 @@ class Reception:
     async def _let_in(self, entry: entries.Joined) -> tuple[str, str]:
         """The code is told only once it is safe."""
         self.auctioneer.enter(entry)
-        self._door.admit(entry.participant, entry.code)
+        self._access.admit(entry.participant, entry.code)
         await self.auctioneer.recorder.committed()
         return entry.participant, entry.code
 
     def _welcome(self, link: Link, welcome: wire.Welcome) -> None:
         link.deliver(welcome.to_json())
-        if self._audience.trouble:
-            link.deliver(wire.State(paused=self._audience.paused).to_json())
+        if self._announcer.trouble:
+            link.deliver(wire.State(paused=self._announcer.paused).to_json())
 
     async def _serve_watcher(
         self, socket: ServerConnection, link: Link, welcome: wire.Welcome
     ) -> None:
-        audience, clock, host = self._audience, self.auctioneer.clock, welcome.role == "host"
-        if not host and len(audience.watchers) >= MAX_WATCHERS:
+        announcer, clock, host = self._announcer, self.auctioneer.clock, welcome.role == "host"
+        if not host and len(announcer.watchers) >= MAX_WATCHERS:
             raise Refused("busy", f"the server is at its limit of {MAX_WATCHERS} watchers")
         self._welcome(link, welcome)
-        audience.watchers[link] = watcher = Watcher(host)
+        announcer.watchers[link] = watcher = Watcher(host)
         allowance = Allowance()
         try:
-            audience.update_watcher(link, clock.now())
+            announcer.update_watcher(link, clock.now())
             async for text in socket:
                 _charge(allowance, 1 if host else _CHAT_COST)
                 try:
@@ -156,29 +156,29 @@ class Reception:
                         self.auctioneer.control(request)
                     else:
                         raise Refused("forbidden", f"a watcher cannot send {request.type!r}")
-                    audience.update_watcher(link, clock.now())
+                    announcer.update_watcher(link, clock.now())
                 except Refused as refusal:
-                    audience.tell(link, _refusal(refusal))
+                    announcer.tell(link, _refusal(refusal))
         finally:
-            del audience.watchers[link]
+            del announcer.watchers[link]
 
     async def _serve_bidder(
         self, socket: ServerConnection, link: Link, person: Participant, welcome: wire.Welcome
     ) -> None:
-        auctioneer, audience = self.auctioneer, self._audience
+        auctioneer, announcer = self.auctioneer, self._announcer
         allowance = self._allowances[person.name]
         if not allowance.spend(1):
             raise Refused("busy", "this seat has sent too much; connect again in a moment")
-        if older := audience.seats.get(person.name):
+        if older := announcer.seats.get(person.name):
             replaced = Refused("replaced", "this seat has been opened somewhere else")
-            audience.dismiss(older, _refusal(replaced))
-        audience.seats[person.name] = link
+            announcer.dismiss(older, _refusal(replaced))
+        announcer.seats[person.name] = link
         self._welcome(link, welcome)
         try:
             self._note_presence(person, present=True)
-            audience.greet(person, auctioneer.clock.now())
+            announcer.greet(person, auctioneer.clock.now())
             async for text in socket:
-                if audience.seats.get(person.name) is not link or person.removed:
+                if announcer.seats.get(person.name) is not link or person.removed:
                     continue
                 try:
                     cost = await self._act(link, person, text)
@@ -186,12 +186,12 @@ class Reception:
                     if refusal.code == "rate_limited":
                         raise
                     cost = 1 + len(text) / _LIGHT_MESSAGE_BYTES / 10
-                    audience.tell(link, _refusal(refusal, await self._way_out(person, refusal)))
+                    announcer.tell(link, _refusal(refusal, await self._way_out(person, refusal)))
                 if cost:
                     _charge(allowance, cost)
         finally:
-            if audience.seats.get(person.name) is link:
-                del audience.seats[person.name]
+            if announcer.seats.get(person.name) is link:
+                del announcer.seats[person.name]
                 self._note_presence(person, present=False)
 
     def _note_presence(self, person: Participant, present: bool) -> None:
@@ -225,17 +225,19 @@ class Reception:
                 enter(
                     entries.QuizAnswered(participant=name, **request.model_dump(exclude={"type"}))
                 )
-                assert person.cohort and person.cohort.treatment.quiz
+                assert person.matching_group and person.matching_group.treatment.quiz
                 correct = request.question in person.passed
-                hint = "" if correct else person.cohort.treatment.quiz[request.question].hint
+                hint = (
+                    "" if correct else person.matching_group.treatment.quiz[request.question].hint
+                )
                 marked = wire.Marked(question=request.question, correct=correct, hint=hint)
-                self._audience.tell(link, marked)
+                self._announcer.tell(link, marked)
             case requests.Reply():
                 enter(entries.Drafted(participant=name, key=request.key, text=request.text))
             case requests.Replies():
                 enter(entries.Replied(participant=name, replies=request.replies))
             case requests.GoOn():
-                self._go_on(person.table)
+                self._go_on(person.auction)
             case requests.Say():
                 # Paid for in advance, or each new connection would get one more through.
                 _charge(self._allowances[name], _CHAT_COST)
@@ -245,58 +247,60 @@ class Reception:
                 raise Refused("forbidden", f"a bidder cannot send {request.type!r} now")
         return 1
 
-    def _go_on(self, table: Table | None) -> None:
-        left = absences(self._session, table, self.auctioneer.clock.now()).left if table else ()
-        if table is None or not left:
+    def _go_on(self, auction: LiveAuction | None) -> None:
+        left = absences(self._session, auction, self.auctioneer.clock.now()).left if auction else ()
+        if auction is None or not left:
             raise Refused("not_now", "there is nobody whose seat you can hand to a bot")
-        for name in map(table.people.__getitem__, left):
+        for name in map(auction.people.__getitem__, left):
             self.auctioneer.enter(entries.HandedOver(participant=name, reason="absent"))
 
     async def _bid(
         self, link: Link, person: Participant, bid: requests.PlaceBid, size: int
     ) -> None:
-        table, seat = person.table, person.seat
-        if table is None or table.period != bid.period:
+        auction, seat = person.auction, person.seat
+        if auction is None or auction.period != bid.period:
             raise Refused("stale", f"you are not playing period {bid.period}")
         for each in bid.bids:
             check_length(each.bundles or ())
         entry = entries.BidPlaced(
             period=bid.period,
-            group=table.group,
+            group=auction.group,
             round=bid.round,
             seat=seat,
             source=bid.by,
             client=link.client,
-            bids=_true_names(bid.bids, table, seat),
+            bids=_true_names(bid.bids, auction, seat),
             sheet=bid.sheet,
         )
         if not person.stand_in:
             listed = all(each.arcs is None and not each.extras for each in bid.bids)
-            await self.auctioneer.vet(table, entry, listed and size <= _LIGHT_MESSAGE_BYTES)
+            await self.auctioneer.vet(auction, entry, listed and size <= _LIGHT_MESSAGE_BYTES)
         if person.stand_in:
             raise Refused("stand_in", "a bot is playing this seat")
         self.auctioneer.enter(entry)
-        self._audience.tell(link, wire.Accepted(period=bid.period, round=bid.round))
+        self._announcer.tell(link, wire.Accepted(period=bid.period, round=bid.round))
 
     async def _way_out(self, person: Participant, refusal: Refused) -> tuple[MarketBid, ...]:
-        table, seat = person.table, person.seat
-        if refusal.code != "inconsistent" or table is None:
+        auction, seat = person.auction, person.seat
+        if refusal.code != "inconsistent" or auction is None:
             return ()
 
         def acceptable() -> tuple[MarketBid, ...]:
-            bids, names = table.auction.acceptable_bids(seat), table.aliases[seat]
+            bids, names = auction.machine.acceptable_bids(seat), auction.aliases[seat]
             return market_bids({name: bids[m] for m, name in names.items() if m in bids})
 
         try:
-            return await self.auctioneer.slow.do(table, acceptable)
+            return await self.auctioneer.slow.do(auction, acceptable)
         except OutOfTime:
             return ()
 
 
-def _true_names(bids: tuple[MarketBid, ...], table: Table, seat: str) -> tuple[MarketBid, ...]:
-    if table.treatment.labelled:
+def _true_names(
+    bids: tuple[MarketBid, ...], auction: LiveAuction, seat: str
+) -> tuple[MarketBid, ...]:
+    if auction.treatment.labelled:
         return bids
-    markets = {alias: market for market, alias in table.aliases[seat].items()}
+    markets = {alias: market for market, alias in auction.aliases[seat].items()}
     if not all(alias in markets for bid in bids for alias in bid.markets):
         raise Refused("illegal_bid", "give exactly one bid for each market you were asked about")
     if len({alias for bid in bids for alias in bid.markets}) < sum(len(b.markets) for b in bids):

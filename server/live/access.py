@@ -26,7 +26,7 @@ def _digest(code: str) -> bytes:
     return hashlib.sha256(re.sub(r"[\s-]", "", code).upper().encode(errors="replace")).digest()
 
 
-class Door:
+class AccessControl:
     """After many wrong codes from an address, all of its tries wait a moment.
 
     Right codes wait too, or a quick answer would give them away. Nobody is locked out, so a lab

@@ -9,9 +9,9 @@ from server.live.link import Link
 from server.session import entries, room_views, study_views, views, watching
 from server.session.absences import absences
 from server.session.change import Change
-from server.session.cohort import Participant
+from server.session.live_auction import LiveAuction
+from server.session.matching_group import Participant
 from server.session.state import Session
-from server.session.table import Table
 
 REMOVED = "the host has removed you from this room"
 _LINGERING_SECONDS = 1
@@ -21,19 +21,19 @@ _LINGERING_SECONDS = 1
 class Watcher:
     host: bool
     group: int | None = None
-    table: Table | None = None
+    auction: LiveAuction | None = None
     overview: wire.Overview | None = None
     debrief: wire.Debrief | None = None
 
 
-class Audience:
+class Announcer:
     """The seats and watchers that are connected. `announce` tells them what an entry changed."""
 
     def __init__(
         self,
         session: Session,
         send: Callable[[Link, str | None], None],
-        solving: Callable[[], dict[Table, int]],
+        solving: Callable[[], dict[LiveAuction, int]],
     ) -> None:
         self.seats: dict[str, Link] = {}
         self.watchers: dict[Link, Watcher] = {}
@@ -44,7 +44,7 @@ class Audience:
         self._session = session
         self._send = send
         self._solving = solving
-        self._told_waiting: dict[Table, object] = {}
+        self._told_waiting: dict[LiveAuction, object] = {}
         self._told_present = 0
 
     @property
@@ -79,8 +79,8 @@ class Audience:
 
     def _tell_rivals(self, person: Participant, now: float) -> None:
         """That a bot has taken the person's seat, or has given it back."""
-        if person.table:
-            self._tell_state((each for each in self._at(person.table) if each is not person), now)
+        if person.auction:
+            self._tell_state((each for each in self._at(person.auction) if each is not person), now)
 
     def _handed_over(self, person: Participant, now: float) -> None:
         self.redraw(person, now)
@@ -95,33 +95,33 @@ class Audience:
             *study_views.on_return(self._session, person),
         )
 
-    def _at(self, table: Table) -> list[Participant]:
-        return [self._session.people[name] for name in table.people.values()]
+    def _at(self, auction: LiveAuction) -> list[Participant]:
+        return [self._session.people[name] for name in auction.people.values()]
 
     def announce(self, entry: entries.Entry, change: Change, now: float) -> None:
         people = self._session.people
         match entry:
             case entries.BidPlaced():
-                name = change.tables[0].people.get(entry.seat)
+                name = change.auctions[0].people.get(entry.seat)
                 if name and entry.source == "timeout":
                     text = _("Time ran out in round {n}, so a bid was made for you.")
-                    if entry.seat in change.tables[0].drafts:
+                    if entry.seat in change.auctions[0].drafts:
                         text = _("Time ran out, so your sheet was sent as it stood.")
                     self.tell(self.seats.get(name), wire.Notice(text=text.format(n=entry.round)))
                 return
             case entries.RoundClosed():
-                self._next_round(change.tables[0], now)
+                self._next_round(change.auctions[0], now)
             case entries.HandedOver():
                 self._handed_over(people[entry.participant], now)
             case entries.Presence(present=True) | entries.Withdrew():
                 self._tell_rivals(people[entry.participant], now)
-            case entries.PageDone() if change.tables:  # They have caught up, and bid again.
+            case entries.PageDone() if change.auctions:  # They have caught up, and bid again.
                 self._tell_rivals(people[entry.participant], now)
             case entries.Chatted():
-                if table := people[entry.participant].table:
-                    for name in table.people.values():
+                if auction := people[entry.participant].auction:
+                    for name in auction.people.values():
                         if not people[name].withdrew:
-                            self.tell(self.seats.get(name), table.chat[-1])
+                            self.tell(self.seats.get(name), auction.chat[-1])
             case entries.HostActed():
                 self._host_acted(entry, now)
         for person in change.redraw:
@@ -131,24 +131,30 @@ class Audience:
             self._tell_of_void(entry.control.period, change.redraw)
         if change.ended:
             # The last auction to end starts the time for reading results.
-            reading = [cohort for cohort in set(change.cohorts) if cohort.deadline]
-            self._tell_state((each for cohort in reading for each in cohort.members), now)
+            reading = [
+                matching_group
+                for matching_group in set(change.matching_groups)
+                if matching_group.deadline
+            ]
+            self._tell_state(
+                (each for matching_group in reading for each in matching_group.members), now
+            )
             if (room := self._session.room) and reading:
                 for name, link in self.seats.items():
                     self.tell(link, room_views.standings(room, people[name]))
         for link, watcher in self.watchers.items():
-            if watcher.table and watcher.table in change.ended:
-                vcg = watching.may_see_vcg(self._session, watcher.table)
-                self.tell(link, watching.closed(watcher.table, watcher.host, vcg))
+            if watcher.auction and watcher.auction in change.ended:
+                vcg = watching.may_see_vcg(self._session, watcher.auction)
+                self.tell(link, watching.closed(watcher.auction, watcher.host, vcg))
 
-    def _next_round(self, table: Table, now: float) -> None:
-        if not table.result:
-            for seat, name in table.people.items():
+    def _next_round(self, auction: LiveAuction, now: float) -> None:
+        if not auction.result:
+            for seat, name in auction.people.items():
                 if (link := self.seats.get(name)) and self._session.people[name].follows_play:
-                    self.tell(link, views.ask(table, seat, now, link.last_bids))
+                    self.tell(link, views.ask(auction, seat, now, link.last_bids))
         for link, watcher in self.watchers.items():
-            if watcher.table is table:
-                self.tell(link, watching.frame(table, table.history[-1], watcher.host))
+            if watcher.auction is auction:
+                self.tell(link, watching.frame(auction, auction.history[-1], watcher.host))
 
     def _host_acted(self, entry: entries.HostActed, now: float) -> None:
         control = entry.control
@@ -156,7 +162,7 @@ class Audience:
             person
             for person in self._session.people.values()
             if control.participant in (None, person.name)
-            if control.group in (None, person.table and person.table.group)
+            if control.group in (None, person.auction and person.auction.group)
         ]
         if control.action == "message":
             for person in addressed:
@@ -189,36 +195,38 @@ class Audience:
         if self.trouble:
             return
         told, self._told_waiting = self._told_waiting, {}
-        for table in self._session.tables.values():
-            if table.waiting and now - table.opened >= _LINGERING_SECONDS:
-                away = absences(self._session, table, now)
-                self._told_waiting[table] = (table.position.round, len(table.waiting), away)
-                if told.get(table) != self._told_waiting[table]:
-                    self._tell_state(self._at(table), now)
+        for auction in self._session.auctions.values():
+            if auction.waiting and now - auction.opened >= _LINGERING_SECONDS:
+                away = absences(self._session, auction, now)
+                self._told_waiting[auction] = (auction.snapshot.round, len(auction.waiting), away)
+                if told.get(auction) != self._told_waiting[auction]:
+                    self._tell_state(self._at(auction), now)
         if self._session.seating and (here := len(self._session.waiting())) != self._told_present:
             self._told_present = here
             for person in self._session.people.values():
-                if person.cohort is None:
+                if person.matching_group is None:
                     self.redraw(person, now)
         for link in self.watchers:
             self.update_watcher(link, now)
 
     def update_watcher(self, link: Link, now: float) -> None:
-        watcher, tables = self.watchers[link], self._session.tables.values()
+        watcher, auctions = self.watchers[link], self._session.auctions.values()
         overview = watching.overview(self._session, self.paused, now, watcher.host, self._solving())
         if overview != watcher.overview:
             watcher.overview = overview
             self.tell(link, overview)
         visible = [
-            table for table in tables if watching.may_watch(self._session, table, watcher.host)
+            auction
+            for auction in auctions
+            if watching.may_watch(self._session, auction, watcher.host)
         ]
-        table = next((each for each in visible if watcher.group in (None, each.group)), None)
+        auction = next((each for each in visible if watcher.group in (None, each.group)), None)
         if self._session.room and visible:
-            table = table or visible[0]  # Its groups come and go.
-        if table and table is not watcher.table:
-            watcher.table, watcher.group = table, table.group
-            vcg = watching.may_see_vcg(self._session, table)
-            self.tell(link, *watching.auction_so_far(table, watcher.host, vcg=vcg))
+            auction = auction or visible[0]  # Its groups come and go.
+        if auction and auction is not watcher.auction:
+            watcher.auction, watcher.group = auction, auction.group
+            vcg = watching.may_see_vcg(self._session, auction)
+            self.tell(link, *watching.auction_so_far(auction, watcher.host, vcg=vcg))
         if (room := self._session.room) and room.debrief and room.debrief is not watcher.debrief:
             watcher.debrief = room.debrief
             self.tell(link, room.debrief)

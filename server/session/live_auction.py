@@ -27,7 +27,7 @@ from server.design.spec import Treatment
 from server.session.entries import BidPlaced, RoundClosed
 
 
-class Position(NamedTuple):
+class Snapshot(NamedTuple):
     """Where the auction stands in a round.
 
     It is a copy, so it can be read while a worker thread is closing the round.
@@ -44,7 +44,7 @@ class Position(NamedTuple):
     result: Result | None
 
     @classmethod
-    def of(cls, auction: Auction) -> "Position":
+    def of(cls, auction: Auction) -> "Snapshot":
         bidders, main = auction.terms.bidders, auction.clocks.get(MAIN)
         return cls(
             auction.round,
@@ -66,7 +66,7 @@ class Played(NamedTuple):
     flagged: dict[str, Contradiction]
 
 
-class Table:
+class LiveAuction:
     """An `Auction` with its people, its deadline, and the rounds that have been played."""
 
     def __init__(self, period: PeriodPlan, group: GroupPlan, plan: Plan, now: float) -> None:
@@ -75,7 +75,7 @@ class Table:
         self.people, self.roles = group.people, group.roles
         self.market = Market(group.market)
         self.sheets = list(sheets(group).values()) if plan.projector and plan.is_experiment else []
-        self.auction = Auction(terms(self.market, treatment.rules(group.seed)))
+        self.machine = Auction(terms(self.market, treatment.rules(group.seed)))
         self.filled = _filled(group, treatment) if plan.is_experiment else ()
         """The seats that a bot has for want of a person."""
         self.stood_in: set[str] = set()
@@ -96,19 +96,19 @@ class Table:
         self.vetted: tuple[BidPlaced, Vetted] | None = None
         """A bid that a worker thread has just vetted, so that `place` need not."""
         self._benchmark: Benchmark | None = None
-        self._closing: tuple[Round, Position] | None = None
-        self._open(Position.of(self.auction), now)
+        self._closing: tuple[Round, Snapshot] | None = None
+        self._open(Snapshot.of(self.machine), now)
 
     def _aliases(self, seat: str, secret: str) -> dict[str, str]:
-        markets = list(self.auction.questions(seat))
+        markets = list(self.machine.questions(seat))
         if self.treatment.labelled:
             return dict(zip(markets, markets, strict=True))
         Random(f"{secret}/{self.period}/{self.group}/{seat}").shuffle(markets)
         return {market: f"market {number}" for number, market in enumerate(markets, 1)}
 
-    def _open(self, position: Position, now: float) -> None:
-        self.position = position
-        self.waiting = self.auction.waiting
+    def _open(self, snapshot: Snapshot, now: float) -> None:
+        self.snapshot = snapshot
+        self.waiting = self.machine.waiting
         self.sources: dict[str, Source] = {}
         self.flagged: dict[str, Contradiction] = {}
         self.opened = now
@@ -117,13 +117,13 @@ class Table:
 
     def allow_full_time(self, now: float) -> None:
         timing = self._timing
-        first = timing.first_round_seconds if self.position.round == 1 else None
+        first = timing.first_round_seconds if self.snapshot.round == 1 else None
         if seconds := first or timing.round_seconds:
             self.deadline = max(self.deadline or 0, now + seconds)
 
     def check_wanted(self, bid: BidPlaced) -> None:
-        if self.result or bid.round != self.position.round:
-            now = "the auction is over" if self.result else f"this is round {self.position.round}"
+        if self.result or bid.round != self.snapshot.round:
+            now = "the auction is over" if self.result else f"this is round {self.snapshot.round}"
             raise Refused("stale", f"the bid is for round {bid.round}, but {now}")
         if bid.seat in self.sources:
             raise Refused("repeated", f"you have already bid in round {bid.round}")
@@ -137,32 +137,32 @@ class Table:
             # In the seat's own order of markets, or the first to be named would be the main one.
             answer = {market: answer[market] for market in names if market in answer} | answer
         try:
-            return self.auction.vet(bid.seat, answer, audited=bid.source != "timeout")
+            return self.machine.vet(bid.seat, answer, audited=bid.source != "timeout")
         except Inconsistent as refusal:
             raise Refused(refusal.code, refusal.found.describe(names)) from None
 
     def place(self, bid: BidPlaced) -> None:
         self.check_wanted(bid)
         ready, self.vetted = self.vetted, None
-        self.auction.accept(ready[1] if ready and ready[0] is bid else self.vet(bid))
-        if found := self.auction.contradictions.pop(bid.seat, None):
+        self.machine.accept(ready[1] if ready and ready[0] is bid else self.vet(bid))
+        if found := self.machine.contradictions.pop(bid.seat, None):
             self.flagged[bid.seat] = found
         self.waiting.remove(bid.seat)
         self.sources[bid.seat] = bid.source
 
     def may_settle_now(self) -> bool:
         """Whether closing this round might take an integer program."""
-        terms, last = self.auction.terms, self.history[-1].round if self.history else None
+        terms, last = self.machine.terms, self.history[-1].round if self.history else None
         if terms.rules.on_stall != "settle":
             return False
         troubled = last is None or any(each.trouble for each in last.markets.values())
-        return troubled or terms.rules.patience == 1 or self.position.round >= terms.round_cap
+        return troubled or terms.rules.patience == 1 or self.snapshot.round >= terms.round_cap
 
     def work_out_round(self) -> RoundClosed:
         """The slow part of closing a round. It changes nothing that others read."""
-        number = self.position.round
+        number = self.snapshot.round
         if self._closing is None:
-            self._closing = self.auction.close_round(), Position.of(self.auction)
+            self._closing = self.machine.close_round(), Snapshot.of(self.machine)
         played, after = self._closing
         return RoundClosed(
             period=self.period,
@@ -174,7 +174,7 @@ class Table:
         )
 
     def close(self, entry: RoundClosed, now: float) -> None:
-        if self.result or self.waiting or entry.round != self.position.round:
+        if self.result or self.waiting or entry.round != self.snapshot.round:
             raise Refused("stale", f"round {entry.round} cannot be closed")
         if self._closing is None:
             replayed = self.work_out_round()
@@ -184,13 +184,13 @@ class Table:
                 )
         assert self._closing
         (played, after), self._closing = self._closing, None
-        self.history.append(Played(played, self.position.rebates, self.sources, self.flagged))
+        self.history.append(Played(played, self.snapshot.rebates, self.sources, self.flagged))
         self.result = _itemised(entry.result, after.result)
         self._open(after, now)
 
     def stop(self, reason: str) -> None:
         """Void the auction with no penalty, whether or not it has ended."""
-        at, seats = self.position, self.market.bidders
+        at, seats = self.snapshot, self.market.bidders
         bundles = dict.fromkeys(seats, self.market.items.nothing)
         main = at.prices.get(MAIN)
         self.result = Result(
@@ -247,7 +247,7 @@ class Table:
 
     def outcome(self) -> Outcome:
         assert self.result
-        remedies = self.remedies if self.auction.terms.mechanism.guarded else None
+        remedies = self.remedies if self.machine.terms.mechanism.guarded else None
         return score(self.result, self.market, self.treatment.mechanism, remedies)
 
 
