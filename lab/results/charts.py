@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from doubletrack.drawing.style import COLOURS, columns, label
 from doubletrack.research.intervals import Mean
-from lab.results.drawing import columns, label
 from lab.results.measures import Group, Measure, amount_bid, by_a_person, is_bound
 from lab.results.rows import Row
 
-PEOPLE, COMPUTER = "#0072b2", "#d55e00"
-_COLOURS = (PEOPLE, COMPUTER, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#555555")
+PEOPLE, COMPUTER = COLOURS[:2]
 _MARKERS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼"}
 _WIDTH = 4.2
 _MOST_TIMES_VALUE = 2
@@ -23,7 +22,7 @@ _INCHES_A_COLUMN = 0.08
 
 
 def colour(number: int) -> str:
-    return _COLOURS[number % len(_COLOURS)]
+    return COLOURS[number % len(COLOURS)]
 
 
 def marker(number: int) -> tuple[str, str]:

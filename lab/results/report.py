@@ -10,6 +10,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from doubletrack.auction.clock import MAIN
+from doubletrack.drawing.style import styled
 from doubletrack.research.intervals import FEWEST, Mean
 from doubletrack.units import Unit
 from lab.results import charts, drawing, inference, measures
@@ -67,7 +68,7 @@ def report(results: Results | Pool) -> str:
     compared = {m: {name: each.figures[m] for name, each in overall.items()} for m in main}
     names = list(dict.fromkeys([*overall, *(period.treatment for period in periods)]))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    with drawing.styled():
+    with styled():
         return environment.from_string(_TEMPLATE.read_text("utf-8")).render(
             title=listed(list(dict.fromkeys(row["name"] for row in tables["sessions"]))),
             sessions=tables["sessions"],

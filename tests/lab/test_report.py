@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from doubletrack.drawing.style import styled
 from lab.results import charts, drawing, measures
 from lab.results.pool import Pool
 from lab.results.report import report
@@ -106,7 +107,7 @@ def test_a_dense_chart_stays_small():
         {"participant": "P", "source": "person", "value": n % 997, "offer": n % 991, "unit": 1}
         for n in range(30_000)
     ]
-    with drawing.styled():
+    with styled():
         chart = drawing.svg(charts.bids_against_values(lines), "dense")
     assert len(chart) < 200_000
     assert ">Value</text>" in chart

@@ -1,0 +1,1 @@
+"""What pictures and tables for people have in common."""

@@ -1,0 +1,46 @@
+"""One look for our matplotlib figures, in which users' names stay text."""
+
+import contextlib
+import unicodedata
+import warnings
+from collections.abc import Iterator
+
+import matplotlib.style
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#555555")
+_STYLE = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+}
+_MOST_COLUMNS = 20
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """For making figures and saving them, whatever the user's own matplotlib settings are."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # matplotlib only measures the text, so what its fonts lack does not matter.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def columns(text: str) -> int:
+    """About how many Latin letters wide it is."""
+    letters = (char for char in text if unicodedata.category(char) not in ("Mn", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in letters)
+
+
+def label(name: str) -> str:
+    """Short enough for an axis. A long name loses its middle, as names often differ at the end."""
+    if columns(name) > _MOST_COLUMNS:
+        cuts = [n for n, char in enumerate(name) if unicodedata.category(char)[0] != "M"] or [0]
+        half = _MOST_COLUMNS // 2
+        end = max(n for n in cuts if not n or columns(name[:n]) <= half)
+        start = min((n for n in cuts if columns(name[n:]) < half), default=len(name))
+        name = f"{name[:end]}…{name[start:]}"
+    right_to_left = any(unicodedata.bidirectional(char) in ("R", "AL") for char in name)
+    return f"\N{FIRST STRONG ISOLATE}{name}\N{POP DIRECTIONAL ISOLATE}" if right_to_left else name
