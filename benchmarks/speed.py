@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from scipy.sparse import eye_array, kron, vstack
 
 from benchmarks import plain_spdt
-from doubletrack import Market, benchmark, generate, run
+from doubletrack import Bid, Market, Strategy, View, benchmark, generate, run
 
 T = TypeVar("T")
 SEEDS = range(5)
@@ -24,7 +24,14 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
     return time.process_time() - began, result
 
 
-def small_spdt(seed: int) -> tuple[float, float]:
+class OwnBid(Strategy):
+    """Sincere, so that the baseline checks it, but the auction cannot know that."""
+
+    def bid(self, view: View) -> Bid:
+        return view.values.demand(view.prices)
+
+
+def small_spdt(seed: int, **bots: Strategy) -> tuple[float, float]:
     markets = [generate(100 * seed + n) for n in range(100)]
     tables = [
         [np.array(list(map(v.value, m.items.bundles()))) for v in (*m.values.values(), m.seller)]
@@ -32,7 +39,7 @@ def small_spdt(seed: int) -> tuple[float, float]:
     ]
     start = np.array([0, 0, 101, 101])
     theirs, expected = timed(lambda: [plain_spdt.payoffs(each, start) for each in tables])
-    ours, outcomes = timed(lambda: [run(market) for market in markets])
+    ours, outcomes = timed(lambda: [run(market, "spdt", bots) for market in markets])
     assert [list(outcome.payoffs.values()) for outcome in outcomes] == expected
     return ours / 100, theirs / 100
 
@@ -68,6 +75,15 @@ def large_spdt(seed: int) -> tuple[float, float]:
     return ours, theirs
 
 
+def crowded_spdt(seed: int) -> tuple[float, float]:
+    # A market each, so that neither finds the other's work in a cache.
+    first, second = (generate(seed, bidders=500) for _ in range(2))
+    theirs, sealed = timed(lambda: run(first, "vcg"))
+    ours, outcome = timed(lambda: run(second))
+    assert outcome.payoffs == sealed.payoffs
+    return ours, theirs
+
+
 def millions(seed: int) -> tuple[float, float]:
     def seconds(top: int) -> float:
         markets = [generate(100 * seed + n, max_value=top) for n in range(100)]
@@ -79,9 +95,14 @@ def millions(seed: int) -> tuple[float, float]:
 def main() -> None:
     benchmark(generate(0))  # Imports scipy, so that no baseline pays for that.
     for title, measure in (
-        ("SPDT 4 x 4 against plain numpy (target: at most 0.2)", small_spdt),
-        ("flow 100 x 200 against one LP (target: at most 10)", large_flow),
-        ("SPDT 40 x 20 against VCG by HiGHS (target: at most 20)", large_spdt),
+        (
+            "SPDT 4 x 4, one bot with its own bid, against plain numpy (target: at most 0.5)",
+            partial(small_spdt, A=OwnBid()),
+        ),
+        ("SPDT 4 x 4 in long steps against plain numpy (target: at most 0.1)", small_spdt),
+        ("SPDT, 500 bidders x 4 items, against sealed vcg (target: at most 10)", crowded_spdt),
+        ("SPDT 40 x 20 against VCG by HiGHS (target: at most 5)", large_spdt),
+        ("flow 100 x 200 against one LP (target: at most 4)", large_flow),
         ("SPDT 4 x 4, values to 3,000,000 against 300", millions),
     ):
         pairs = [measure(seed) for seed in SEEDS]
