@@ -1,18 +1,19 @@
-"""A strategy's parameters: `0.8`, `factor=0.8`, `B,factor=3`, or one JSON object."""
+"""A class's parameters as text: `0.8`, `factor=0.8`, `B,factor=3`, or one JSON object."""
 
 import inspect
 import json
 import re
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from doubletrack.errors import InputError, suggestion
-from doubletrack.strategy import Strategy
+
+T = TypeVar("T")
 
 
-def construct(kind: type[Strategy], text: str) -> Strategy:
+def construct(kind: type[T], text: str) -> T:
     """Call the class, with each parameter converted to the type that it is annotated with."""
     signature = _signature(cast(type, kind))  # mypy does not know that a class is hashable.
     takes_any = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())

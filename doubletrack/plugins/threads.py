@@ -4,15 +4,18 @@ import contextvars
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TypeVar
-
-from doubletrack.strategy import Bot
+from typing import Protocol, TypeVar
 
 T = TypeVar("T")
 HANG_SECONDS = 10.0
 
 
-def is_ours(bot: Bot) -> bool:
+class _Bot(Protocol):
+    @property
+    def strategy(self) -> object: ...
+
+
+def is_ours(bot: _Bot) -> bool:
     return type(bot.strategy).__module__.startswith("doubletrack.")
 
 
