@@ -3,7 +3,7 @@
 import re
 
 from doubletrack.auction.clock import MAIN, absent_from
-from doubletrack.auction.mechanisms import Mechanism
+from doubletrack.auction.parts import Parts
 from doubletrack.auction.payments import AsBid
 from doubletrack.language import _, pgettext
 from doubletrack.phrasing import sentences
@@ -34,7 +34,7 @@ def clinching() -> str:
     )
 
 
-def sealed_bidding(mechanism: Mechanism) -> str:
+def sealed_bidding(mechanism: Parts) -> str:
     sheet = _(
         "You fill in one sheet that says how much the items are worth to you. It may differ from "
         "your true values."
@@ -42,13 +42,13 @@ def sealed_bidding(mechanism: Mechanism) -> str:
     return sentences(sheet, sealed_winners(mechanism))
 
 
-def sealed_winners(mechanism: Mechanism) -> str:
+def sealed_winners(mechanism: Parts) -> str:
     if mechanism.one_item:
         return _("The units go to the highest offers on everyone's sheets.")
     return _("The items go where the values on everyone's sheets add up to the most.")
 
 
-def sealed_payment(mechanism: Mechanism) -> str:
+def sealed_payment(mechanism: Parts) -> str:
     if mechanism.payments.itemised:
         return _(
             "You pay what your taking part costs the others: the most that their sheets could have "
@@ -59,7 +59,7 @@ def sealed_payment(mechanism: Mechanism) -> str:
     return _("Every unit costs the same: the highest offer that did not win, even if it is yours.")
 
 
-def one_plain_bid(mechanism: Mechanism) -> str:
+def one_plain_bid(mechanism: Parts) -> str:
     """All the rules of sealed bids, where one unit is sold and the seller has no use for it."""
     if isinstance(mechanism.payments, AsBid):
         return _("The highest bid wins. If that is yours, you pay what you bid.")

@@ -1,64 +1,16 @@
-"""A mechanism is made of three parts: how prices move, what is paid, and what trouble leads to."""
+"""The built-in mechanisms, and how a name such as `flow+vcg` becomes its `Parts`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from doubletrack.auction import steps
 from doubletrack.auction.activity import Activity, Clinches
 from doubletrack.auction.guard import Guard
 from doubletrack.auction.moves import Moves
-from doubletrack.auction.payments import AsBid, BoundedVcg, Clinching, FinalPrices, Payments, Vcg
-from doubletrack.auction.sealed import Opening, at_one_price, for_most_value
-from doubletrack.auction.trouble import Referee, Stalls
+from doubletrack.auction.parts import Parts
+from doubletrack.auction.payments import AsBid, BoundedVcg, Clinching, Vcg
+from doubletrack.auction.sealed import at_one_price
 from doubletrack.errors import InputError, suggestion
-from doubletrack.items import Items
-from doubletrack.limits import SMALL_MARKET
-
-
-@dataclass(frozen=True)
-class Mechanism:
-    """The auction asks the parts. The properties are for those who describe it to people."""
-
-    name: str
-    summary: str
-    moves: Moves | None
-    """None for sealed bids, which have no prices."""
-    payments: Payments = field(default_factory=FinalPrices)
-    trouble: type[Referee] = Stalls
-    opening: Opening = for_most_value
-    """What takes the place of `moves` when bids are sealed."""
-    one_item: bool = False
-
-    @property
-    def sealed(self) -> bool:
-        return self.moves is None
-
-    @property
-    def rebates(self) -> bool:
-        """Whether a clock runs without each bidder too."""
-        return not self.sealed and self.payments.side_markets
-
-    @property
-    def guarded(self) -> bool:
-        return self.trouble is Guard
-
-    @property
-    def binding(self) -> bool:
-        """Whether a bid is one bundle, which the bidder may be held to."""
-        return issubclass(self.trouble, Activity)
-
-    def misfit(self, items: Items) -> str | None:
-        """Why it cannot sell these items, if it cannot."""
-        if self.one_item and len(items) > 1:
-            instead = "pay-as-bid or vcg" if self.sealed else "clock or spdt"
-            return (
-                f"{self.name} sells units of one item, and this market has {len(items)} items; "
-                f"try {instead}"
-            )
-        if self.moves and self.moves.lists_bundles and not items.small:
-            return f"{self.name} needs a market of at most {SMALL_MARKET} bundles; try dda"
-        return None
-
 
 _DOUBLE_TRACK = Moves(steps.in_phases, two_tracks=True)
 _PUBLISHED = Moves(steps.as_published, two_tracks=True, sound=False, lists_bundles=True)
@@ -66,34 +18,30 @@ _ORDINARY = Moves(steps.each_overdemanded, steepest=False, sound=False)
 MECHANISMS = {
     each.name: each
     for each in (
-        Mechanism("spdt", "double-track clock, VCG payments", _DOUBLE_TRACK, Vcg()),
-        Mechanism("idt", "double-track clock, pay the final prices", _DOUBLE_TRACK),
-        Mechanism("vcg", "sealed bids, VCG payments", None, Vcg()),
-        Mechanism("ascend", "raise the most overdemanded items", Moves(steps.ascend)),
-        Mechanism(
+        Parts("spdt", "double-track clock, VCG payments", _DOUBLE_TRACK, Vcg()),
+        Parts("idt", "double-track clock, pay the final prices", _DOUBLE_TRACK),
+        Parts("vcg", "sealed bids, VCG payments", None, Vcg()),
+        Parts("ascend", "raise the most overdemanded items", Moves(steps.ascend)),
+        Parts(
             "descend", "lower the most underdemanded items", Moves(steps.descend, starts_high=True)
         ),
-        Mechanism("two-phase", "ascend, then descend", Moves(steps.in_phases)),
-        Mechanism("greedy", "the better of raising and lowering", Moves(steps.greedy)),
-        Mechanism(
-            "dgs", "raise a minimal overdemanded set", Moves(steps.minimal_set, steepest=False)
-        ),
-        Mechanism(
-            "excess-demand", "raise an excess-demand set", Moves(steps.ascend, steepest=False)
-        ),
-        Mechanism("flow", "raise the left-most minimum cut", Moves(steps.ascend, by_paths=True)),
-        Mechanism(
+        Parts("two-phase", "ascend, then descend", Moves(steps.in_phases)),
+        Parts("greedy", "the better of raising and lowering", Moves(steps.greedy)),
+        Parts("dgs", "raise a minimal overdemanded set", Moves(steps.minimal_set, steepest=False)),
+        Parts("excess-demand", "raise an excess-demand set", Moves(steps.ascend, steepest=False)),
+        Parts("flow", "raise the left-most minimum cut", Moves(steps.ascend, by_paths=True)),
+        Parts(
             "dda",
             "double-direction auction, repaired",
             Moves(steps.greedy, two_tracks=True, by_paths=True),
         ),
-        Mechanism("dda-published", "double-direction auction as printed", _PUBLISHED),
-        Mechanism("clock", "ordinary ascending clock, binding bids", _ORDINARY, trouble=Activity),
-        Mechanism(
+        Parts("dda-published", "double-direction auction as printed", _PUBLISHED),
+        Parts("clock", "ordinary ascending clock, binding bids", _ORDINARY, trouble=Activity),
+        Parts(
             "clinch", "Ausubel's clinching clock", _ORDINARY, Clinching(), Clinches, one_item=True
         ),
-        Mechanism("pay-as-bid", "sealed bids, pay what you bid", None, AsBid()),
-        Mechanism(
+        Parts("pay-as-bid", "sealed bids, pay what you bid", None, AsBid()),
+        Parts(
             "uniform",
             "sealed bids, pay the highest rejected bid",
             None,
@@ -106,7 +54,7 @@ _SET_RULES = {"maximal": steps.ascend, "minimal": steps.minimal_set, "random": s
 
 
 @lru_cache(maxsize=128)
-def mechanism(name: str) -> Mechanism:
+def mechanism(name: str) -> Parts:
     """Look up a name such as `spdt`, `excess-demand:random` or `flow+vcg+guard`."""
     stem, *options = name.split("+")
     stem, colon, rule = stem.partition(":")
@@ -123,7 +71,7 @@ def mechanism(name: str) -> Mechanism:
     return replace(found, name=name)
 
 
-def _with_set_rule(found: Mechanism, rule: str) -> Mechanism:
+def _with_set_rule(found: Parts, rule: str) -> Parts:
     if found.name != "excess-demand":
         raise InputError(f"only excess-demand takes a set rule, not {found.name}")
     if rule not in _SET_RULES:
@@ -131,7 +79,7 @@ def _with_set_rule(found: Mechanism, rule: str) -> Mechanism:
     return replace(found, moves=Moves(_SET_RULES[rule], steepest=False))
 
 
-def _paying_vcg(found: Mechanism) -> Mechanism:
+def _paying_vcg(found: Parts) -> Parts:
     if isinstance(found.payments, Vcg):
         return found
     if found.payments.itemised:
@@ -143,7 +91,7 @@ def _paying_vcg(found: Mechanism) -> Mechanism:
     return replace(found, payments=Vcg(), summary=f"{found.summary}, VCG payments")
 
 
-def _guarded(found: Mechanism) -> Mechanism:
+def _guarded(found: Parts) -> Parts:
     if found.sealed:
         raise InputError(f"{found.name} takes sealed bids, which need no guard")
     if found.binding:

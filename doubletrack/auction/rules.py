@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.moves import Moves
+from doubletrack.auction.parts import Parts
 from doubletrack.auction.steps import ascend
 from doubletrack.errors import InputError
 from doubletrack.items import Items, Prices
@@ -45,7 +46,7 @@ class Terms:
     """All that the auctioneer knows in advance. No bidder's values are in it."""
 
     rules: Rules
-    mechanism: Mechanism
+    mechanism: Parts
     items: Items
     bidders: tuple[str, ...]
     seller: Valuation

@@ -1,7 +1,8 @@
 """The auction's rules: how prices move, how it ends, and what is paid."""
 
 from doubletrack.auction import explained, steps
-from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.parts import Parts
 from doubletrack.auction.payments import AsBid
 from doubletrack.language import _
 from doubletrack.markets.market import Market
@@ -25,7 +26,7 @@ def text(part: Part, market: Market) -> str:
     return page(section(_("The auction"), *rules, ties), section(_("What you pay"), *pay))
 
 
-def _sealed(chosen: Mechanism, one_unit: bool) -> list[str]:
+def _sealed(chosen: Parts, one_unit: bool) -> list[str]:
     if one_unit:
         return [_("Each bidder makes one bid, without seeing the others. The highest bid wins.")]
     sheet = _(
@@ -35,7 +36,7 @@ def _sealed(chosen: Mechanism, one_unit: bool) -> list[str]:
     return [paragraph(sheet, explained.sealed_winners(chosen))]
 
 
-def _sealed_payment(chosen: Mechanism, one_unit: bool) -> str:
+def _sealed_payment(chosen: Parts, one_unit: bool) -> str:
     if not one_unit:
         rule = explained.sealed_payment(chosen)
     elif isinstance(chosen.payments, AsBid):
@@ -73,7 +74,7 @@ def _start(part: Part, market: Market) -> str:
     return _("Prices start at {price}.").format(price=show(market.max_price * moves.starts_high))
 
 
-def _clock(part: Part, chosen: Mechanism, market: Market) -> list[str]:
+def _clock(part: Part, chosen: Parts, market: Market) -> list[str]:
     assert chosen.moves
     if chosen.moves.starts_high:
         moving = _("Then prices fall by {step} on items that too few want.")
@@ -126,7 +127,7 @@ def _last_round(part: Part) -> str:
     return _("Very long means {n} rounds.").format(n=cap) if cap else ""
 
 
-def _guard(part: Part, chosen: Mechanism, market: Market) -> str:
+def _guard(part: Part, chosen: Parts, market: Market) -> str:
     assert chosen.moves
     # Drawn values are GSC on two tracks. One track suits only those with no complements, and two
     # do not suit someone who is held to a few units of chosen items.
@@ -152,7 +153,7 @@ def _guard(part: Part, chosen: Mechanism, market: Market) -> str:
     )
 
 
-def _clock_payment(chosen: Mechanism) -> list[str]:
+def _clock_payment(chosen: Parts) -> list[str]:
     if chosen.binding and chosen.payments.itemised:
         return [explained.clinching()]
     if not chosen.rebates:

@@ -1,6 +1,7 @@
 """How bids are made, how long there is for them, and who sees them."""
 
-from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.parts import Parts
 from doubletrack.language import _
 from doubletrack.units import Unit
 from server.design.experiment import Experiment, Part
@@ -49,7 +50,7 @@ def _sealed_deadline(timing: Timing) -> str:
     )
 
 
-def _marking(treatment: Treatment, chosen: Mechanism) -> str:
+def _marking(treatment: Treatment, chosen: Parts) -> str:
     if treatment.nonstop:
         return _(
             "In the first round you choose how many units to ask for. From then on the price rises "
@@ -125,7 +126,7 @@ def _deadlines(timing: Timing, treatment: Treatment) -> str:
     )
 
 
-def _seen(experiment: Experiment, part: Part, chosen: Mechanism) -> str:
+def _seen(experiment: Experiment, part: Part, chosen: Parts) -> str:
     treatment = part.treatment
     if chosen.sealed:
         during = _("Nobody is shown another bidder's bid.")

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN
 from doubletrack.auction.machine import MarketRound
-from doubletrack.auction.mechanisms import Mechanism, mechanism
+from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.outcome import Result
+from doubletrack.auction.parts import Parts
 from doubletrack.auction.rules import Rules
 from doubletrack.items import Bundle, dot
 from doubletrack.markets.generate import Draw
@@ -29,7 +30,7 @@ class Row(NamedTuple):
 class Example(NamedTuple):
     """The values in `market` only serve to make up the bids. They are never shown as values."""
 
-    mechanism: Mechanism
+    mechanism: Parts
     market: Market
     rows: list[Row]
     """The first round, each in which a bid changes, and the last."""
@@ -48,7 +49,7 @@ class Example(NamedTuple):
         return dot(prices, won) if prices else self.market.values[WINNER].value(won)
 
 
-def example_like(market: Market, chosen: Mechanism) -> Example:
+def example_like(market: Market, chosen: Parts) -> Example:
     """With one or two of the market's items, so that it can be followed by hand."""
     items = market.items
     firsts = {track: items.names[items.tracks.index(track)] for track in sorted(set(items.tracks))}
