@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from operator import mul
+from operator import add, mul
 
 from doubletrack.errors import InputError, suggestion
 from doubletrack.limits import SMALL_MARKET
@@ -25,7 +25,14 @@ def dot(a: Sequence[int], b: Sequence[int]) -> int:
 
 
 def moved(prices: Prices, move: Move, times: int = 1) -> Prices:
+    if times == 1:
+        return tuple(map(add, prices, move))
     return tuple([price + times * step for price, step in zip(prices, move, strict=True)])
+
+
+@lru_cache(maxsize=256)
+def opposite(move: Move) -> Move:
+    return tuple([-step for step in move])
 
 
 def left_over(supply: Bundle, bundles: Iterable[Bundle]) -> Bundle:

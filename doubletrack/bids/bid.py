@@ -3,11 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import eq
 
 from doubletrack.bids.circulation import HUB, Arc, cheapest
-from doubletrack.items import Bundle, dot
+from doubletrack.items import Bundle, Move, dot, opposite
+
+_MOST_MOVES_KEPT = 64
+_MOST_ARCS_KEPT = 32
+Shape = tuple[tuple[int, int, int, int], ...]
+"""A network's arcs without their items."""
 
 
 class Bid(ABC):
@@ -27,6 +32,23 @@ class Bid(ABC):
 
     def least(self, weights: Sequence[int]) -> int:
         """min over the bid of weights·x. For a price move, this is Sun and Yang's (4.10)."""
+        if type(weights) is not tuple:
+            return self._least(weights)
+        # The same bid meets the same few moves, round after round and market after market.
+        known = self._leasts
+        if (least := known.get(weights)) is None:
+            if len(known) >= _MOST_MOVES_KEPT:
+                known.clear()
+            # Bids are shared, and a bot's 1.0 must not come back as the answer to our 1.
+            if type(least := self._least(weights)) is int:
+                known[weights] = least
+        return least
+
+    @cached_property
+    def _leasts(self) -> dict[Move, int]:
+        return {}
+
+    def _least(self, weights: Sequence[int]) -> int:
         return dot(weights, self.cheapest(weights))
 
     def smallest(self, size: int) -> Bundle:
@@ -35,7 +57,7 @@ class Bid(ABC):
 
     def level(self, weights: Sequence[int]) -> bool:
         """Whether weights·x is the same for every bundle of the bid."""
-        return self.least(weights) == -self.least([-weight for weight in weights])
+        return self.least(weights) == -self.least(opposite(tuple(weights)))
 
 
 @dataclass(frozen=True)
@@ -72,11 +94,9 @@ class ListBid(Bid):
             return bundle in self._members
         return any(all(map(eq, bundle, self._topped_up(base, bundle))) for base in self.bundles)
 
-    def least(self, weights: Sequence[int]) -> int:
+    def _least(self, weights: Sequence[int]) -> int:
         if self.extras:
-            return super().least(weights)
-        if len(self.bundles) == 1:
-            return dot(weights, self.bundles[0])
+            return super()._least(weights)
         return min([dot(weights, bundle) for bundle in self.bundles])
 
     def _topped_up(self, base: Bundle, towards: Bundle) -> Bundle:
@@ -135,17 +155,40 @@ class NetworkBid(Bid):
 
     def cheapest(self, weights: Sequence[int]) -> Bundle:
         counts = [0] * len(weights)
-        for _, _, low, high, item in self.arcs:
-            if item is not None:
-                counts[item] = high if weights[item] < 0 else low
-        if self.linked:
-            costs = [0 if arc.item is None else weights[arc.item] for arc in self.linked]
-            flows = cheapest(self.linked, costs)
-            assert flows is not None, "a bid is never empty"
-            for arc, flow in zip(self.linked, flows, strict=True):
-                if arc.item is not None:
-                    counts[arc.item] = flow
+        for item, units in self._cheapest_counts(weights):
+            counts[item] = units
         return tuple(counts)
+
+    def _least(self, weights: Sequence[int]) -> int:
+        return sum([weights[item] * units for item, units in self._cheapest_counts(weights)])
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return tuple([arc[:4] for arc in self.linked])
+
+    def _cheapest_counts(self, weights: Sequence[int]) -> list[tuple[int, int]]:
+        """(item, units) for each item that has an arc."""
+        counts = [
+            (item, high if weights[item] < 0 else low)
+            for tail, head, low, high, item in self.arcs
+            if tail == head == HUB and item is not None
+        ]
+        if linked := self.linked:
+            costs = tuple([0 if arc.item is None else weights[arc.item] for arc in linked])
+            solve = _known_flows if len(linked) <= _MOST_ARCS_KEPT else _flows
+            flows = zip(linked, solve(self._shape, costs), strict=True)
+            counts += [(arc.item, flow) for arc, flow in flows if arc.item is not None]
+        return counts
+
+
+def _flows(shape: Shape, costs: tuple[int, ...]) -> list[int]:
+    flows = cheapest([Arc(*arc) for arc in shape], costs)
+    assert flows is not None, "a bid is never empty"
+    return flows
+
+
+_known_flows = lru_cache(maxsize=4096)(_flows)
+"""Bids for different items often have networks of one shape."""
 
 
 @dataclass(frozen=True)
