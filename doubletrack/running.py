@@ -1,11 +1,11 @@
 """Running auctions from Python: to the end between bots, or round by round for learners."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from doubletrack.auction.outcome import Outcome
 from doubletrack.auction.rules import Rules
-from doubletrack.bots.catalogue import load_strategy, source_of, strategies_in
+from doubletrack.bots.catalogue import load_strategy, maker, source_of, strategies_in
 from doubletrack.errors import InputError
 from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
@@ -19,13 +19,17 @@ def seated_strategies(market: Market, given: Mapping[str, Strategy | str]) -> di
     for name, strategy in given.items():
         if isinstance(strategy, str):
             strategy = load_strategy(strategy, source_of(strategy))
-        if not isinstance(strategy, Strategy):
-            raise InputError(
-                f"the strategy for {name} must be a Strategy instance or a name such as "
-                f"'shade:0.5', not {strategy!r:.70}"
-            )
-        chosen[market.bidder(name)] = strategy
+        chosen[market.bidder(name)] = _checked(strategy, f"the strategy for {name}")
     return strategies_in(market, but=chosen) | chosen
+
+
+def _checked(strategy: object, role: str) -> Strategy:
+    if not isinstance(strategy, Strategy):
+        raise InputError(
+            f"{role} must be a Strategy instance or a name such as 'shade:0.5', "
+            f"not {strategy!r:.70}"
+        )
+    return strategy
 
 
 def run(
@@ -43,10 +47,57 @@ def run(
     return Simulation(market, validate(Rules, {"mechanism": mechanism, **rules}), chosen).finish()
 
 
-def parallel_env(market: Market, mechanism: str = "spdt", **rules: Any) -> Any:
-    """A PettingZoo parallel environment for a small market. It needs the extra `[rl]`."""
+def parallel_env(
+    market: Market | Callable[[int], Market],
+    mechanism: str = "spdt",
+    strategies: Mapping[str, Strategy | str | None] | None = None,
+    *,
+    actions: str | Sequence[Strategy | str] = "bundles",
+    **rules: Any,
+) -> Any:
+    """A PettingZoo parallel environment for small markets. It needs the extra `[rl]`.
+
+    `market` may be a function that draws one from a seed, at each reset. A seat that has a
+    strategy, here or in the market, is a bot; the others, and those given None, are agents.
+    `actions` is "bundles", "flat", or the strategies that a flat action chooses among.
+    """
     try:
-        from doubletrack.rl import AuctionEnv
+        from doubletrack.rl.flat import ACTIONS, FlatEnv
+        from doubletrack.rl.marks import MarksEnv
     except ImportError as error:
         raise ImportError('parallel_env needs the extra: pip install ".[rl]"') from error
-    return AuctionEnv(market, validate(Rules, {"mechanism": mechanism, **rules}))
+    checked = validate(Rules, {"mechanism": mechanism, **rules})
+    seating = _seating(strategies or {})
+    if actions == "bundles":
+        return MarksEnv(market, checked, seating)
+    listed = ACTIONS if actions == "flat" else actions
+    if isinstance(listed, str) or not isinstance(listed, Sequence) or not listed:
+        raise InputError(
+            f"actions is 'bundles', 'flat' or a list of strategies, not {actions!r:.70}"
+        )
+    makers = [_maker(each, f"action {number}") for number, each in enumerate(listed)]
+    return FlatEnv(market, checked, seating, makers)
+
+
+def _maker(strategy: Strategy | str, role: str) -> Callable[[], Strategy]:
+    """A name gives a fresh bot for each episode. Its file is read once, so edits change no run."""
+    if isinstance(strategy, str):
+        return maker(strategy)
+    instance = _checked(strategy, role)
+    return lambda: instance
+
+
+def _seating(
+    given: Mapping[str, Strategy | str | None],
+) -> Callable[[Market], dict[str, Strategy]]:
+    makers = {
+        name: _maker(strategy, f"the strategy for {name}")
+        for name, strategy in given.items()
+        if strategy is not None
+    }
+
+    def bots_in(market: Market) -> dict[str, Strategy]:
+        own = {market.bidder(name): make() for name, make in makers.items()}
+        return strategies_in(market, but=[*map(market.bidder, given)]) | own
+
+    return bots_in

@@ -12,8 +12,8 @@ MARKET = doubletrack.Market(
         "items": [{"name": "chair", "supply": 3}],
         "bidders": [
             {"name": "learner", "values": {"chair": 10}},
-            {"name": "fox", "values": {"chair": 7}, "cap": 1},
-            {"name": "owl", "values": {"chair": 2}, "cap": 1},
+            {"name": "fox", "values": {"chair": 7}, "cap": 1, "strategy": "sincere"},
+            {"name": "owl", "values": {"chair": 2}, "cap": 1, "strategy": "sincere"},
         ],
     }
 )

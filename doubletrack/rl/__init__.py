@@ -1,0 +1,1 @@
+"""The auction as a PettingZoo parallel environment. It needs the extra `[rl]`."""

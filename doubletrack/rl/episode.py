@@ -1,0 +1,52 @@
+"""One auction between agents and bots."""
+
+from collections.abc import Mapping
+
+from doubletrack.auction.machine import Answer, Auction, Round
+from doubletrack.auction.outcome import Outcome, score
+from doubletrack.auction.rules import Rules, terms
+from doubletrack.items import Prices
+from doubletrack.markets.market import Market
+from doubletrack.simulate import seat_in, take_turn
+from doubletrack.strategy import Bot, Strategy
+
+
+class Episode:
+    """`play` takes the agents' answers for a round and asks the bots, until there is an `outcome`.
+
+    Every seat without a strategy is an agent's.
+    """
+
+    def __init__(self, market: Market, rules: Rules, strategies: Mapping[str, Strategy]) -> None:
+        self.market = market
+        self.auction = Auction(terms(market, rules))
+        self.seats = {name: seat_in(market, name, self.auction.terms) for name in market.bidders}
+        self.agents = [name for name in market.bidders if name not in strategies]
+        bundles = market.items.bundles()
+        self.values = {name: [*map(market.values[name].value, bundles)] for name in self.agents}
+        """Each agent's true value of every bundle."""
+        self.last: Round | None = None
+        self.outcome: Outcome | None = None
+        self._bots = {name: Bot(each, self.seats[name]) for name, each in strategies.items()}
+
+    @property
+    def waiting(self) -> list[str]:
+        """The agents who owe an answer in this round."""
+        return list(filter(self.auction.awaits, self.agents))
+
+    def prices(self, market: str) -> Prices:
+        """Sealed bids have no clock, so they stay at the start."""
+        clock = self.auction.clocks.get(market)
+        return clock.prices if clock else self.auction.terms.start
+
+    def play(self, answers: Mapping[str, Answer]) -> None:
+        auction = self.auction
+        for name in auction.waiting:
+            if name in self._bots:
+                take_turn(auction, self._bots[name], self.last)
+            else:
+                auction.submit(name, answers[name])
+        self.last = auction.close_round()
+        if auction.result:
+            mechanism = auction.terms.rules.mechanism
+            self.outcome = score(auction.result, self.market, mechanism, auction.remedies)
