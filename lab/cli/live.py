@@ -83,9 +83,9 @@ def play(
         rng = Random(menu.next_seed())
         run_app(GameApp(menu, lambda face, _: play_on(face, game, rng), pace, db))
         return
+    from doubletrack.research.watchdog import watched
     from doubletrack.simulate import Simulation
     from lab.output.text import narrate, print_outcome
-    from lab.research.watchdog import watched
 
     print("There is no terminal, so bots play every seat.\n")
     simulation = Simulation(loaded, rules, made)

@@ -78,8 +78,8 @@ def run(
 
 def _in_process(market: Market, rules: Rules, bots: dict[str, str]) -> Outcome:
     from doubletrack.bots.catalogue import maker
+    from doubletrack.research.watchdog import watched
     from doubletrack.simulate import Simulation
-    from lab.research.watchdog import watched
 
     simulation = Simulation(market, rules, {name: maker(text)() for name, text in bots.items()})
     auction = simulation.auction

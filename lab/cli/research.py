@@ -38,7 +38,7 @@ def deviate(
     bidder: Who may lie. Repeat it for a coalition that shares its profits.
     tries: The least number of deviations to try.
     """
-    from lab.research.deviate import Search
+    from doubletrack.research.deviate import Search
 
     loaded = options.load(market)
     rules = rule_options.rules(loaded)
@@ -119,8 +119,8 @@ def tournament(
     from rich.progress import Progress
 
     from doubletrack.bots.catalogue import load_strategy, source_of
+    from doubletrack.research.trials import Contest
     from lab.research import tournament as running
-    from lab.research.trials import Contest
 
     draw, sources = (
         draw_options.draw(),

@@ -6,13 +6,13 @@ from random import Random
 
 from bidder_client.desk.names import for_sale, series, worth_in_words
 from doubletrack.auction.mechanisms import mechanism
+from doubletrack.research.deviate import Search
 from lab.game import draws
 from lab.game.debrief import debrief, paragraphs
 from lab.game.face import NEXT, YOU, Choice, Face, Game, Played, Scene
 from lab.game.rivals import HABITS, NAMES, clue
 from lab.game.rules import RULES, rewards_truth
 from lab.game.saved import Saved
-from lab.research.deviate import Search
 from strategies.threads import in_thread
 
 AUCTIONS = 5

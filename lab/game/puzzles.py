@@ -9,6 +9,7 @@ from typing import Literal
 from bidder_client.desk.names import for_sale, worth_in_words
 from doubletrack import Market, Outcome
 from doubletrack.markets.spec import BidderSpec, ItemSpec, MarketSpec
+from doubletrack.research.deviate import Finding, Search
 from doubletrack.schema import Model
 from doubletrack.wire.messages import Aid
 from lab.game.debrief import debrief, paragraphs
@@ -16,7 +17,6 @@ from lab.game.draws import fresh_game
 from lab.game.face import NEXT, RETRY, YOU, Choice, Face, Game, Scene, usual
 from lab.game.rules import RULES, rewards_truth
 from lab.game.saved import Saved
-from lab.research.deviate import Finding, Search
 from strategies.threads import in_thread
 
 _TRIES = 150

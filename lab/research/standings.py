@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from doubletrack.research.intervals import Mean
+from doubletrack.research.trials import SKIPPED, Contest, Trial
 from lab.output.spreadsheets import write_csv
 from lab.output.text import print_table
-from lab.research.trials import SKIPPED, Contest, Trial
 
 MEASURES = ("gain", "harm", "efficiency", "revenue", "moves", "void")
 

@@ -16,9 +16,9 @@ from typing import TextIO
 
 from doubletrack import DoubletrackError, InputError
 from doubletrack.plugins.threads import start_thread
+from doubletrack.research.trials import HUNG, SKIPPED, Contest, Trial, play_markets
 from lab.output.spreadsheets import as_text, from_text
 from lab.research.standings import Standings
-from lab.research.trials import HUNG, SKIPPED, Contest, Trial, play_markets
 
 _MARKETS_A_TASK = 5
 _TASKS_AHEAD = 4

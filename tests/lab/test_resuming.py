@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from doubletrack.research.trials import HUNG, SKIPPED
 from lab.research import tournament
-from lab.research.trials import HUNG, SKIPPED
 
 BOT = """
 import os

@@ -13,7 +13,7 @@ import pytest
 from doubletrack import InputError
 from doubletrack.bots.catalogue import load_strategy, source_of
 from doubletrack.markets.generate import Draw
-from lab.research.trials import Contest, play_markets
+from doubletrack.research.trials import Contest, play_markets
 from tests.support.live import PATIENCE, command
 
 BOT = """

@@ -7,16 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from doubletrack import DoubletrackError, Market, Outcome, Strategy
+from doubletrack.auction.outcome import Outcome
 from doubletrack.auction.rules import Audit, Rules
 from doubletrack.bots.catalogue import load_strategy
 from doubletrack.bots.groups import Accomplice, Cartel, ColludingLosers, Shills
+from doubletrack.errors import DoubletrackError
 from doubletrack.markets.generate import Draw
+from doubletrack.markets.market import Market
 from doubletrack.plugins.own_code import prints_to_stderr
+from doubletrack.research.watchdog import Hung, watched
 from doubletrack.simulate import Simulation
 from doubletrack.solvers.welfare import efficient
-from doubletrack.strategy import seat_seed
-from lab.research.watchdog import Hung, watched
+from doubletrack.strategy import Strategy, seat_seed
 
 HUNG = "hung: "
 SKIPPED = "skipped, because it hung in an earlier run"

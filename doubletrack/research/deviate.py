@@ -11,16 +11,18 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from doubletrack import Market, Outcome, Valuation
 from doubletrack.auction.guard import never_struck
 from doubletrack.auction.moves import Moves
+from doubletrack.auction.outcome import Outcome
 from doubletrack.auction.rules import Rules, Terms
 from doubletrack.audit.gsc import violation
 from doubletrack.bots.catalogue import load_strategy, strategies_in
 from doubletrack.limits import MAX_VALUE
+from doubletrack.markets.market import Market
+from doubletrack.research.game_tree import best_play
 from doubletrack.simulate import Simulation
 from doubletrack.units import Unit, exact
-from lab.research.game_tree import best_play
+from doubletrack.valuations import Valuation
 
 Profile = dict[str, str]
 _PRESETS = (

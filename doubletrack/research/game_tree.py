@@ -12,13 +12,13 @@ is tried here, erasing a loop leaves the rivals' losses as they were, and no bou
 from collections.abc import Mapping
 from itertools import product
 
-from doubletrack import Valuation
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.moves import Moves
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.steps import StepRule
 from doubletrack.bids.bid import ListBid
 from doubletrack.items import Bundle, Items, Move, Prices, dot
+from doubletrack.valuations import Valuation
 
 Play = list[ListBid]
 State = tuple[Prices, int, Move | None, int, StepRule]

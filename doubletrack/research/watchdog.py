@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import wait
 from typing import TypeVar
 
-from doubletrack import StrategyError
+from doubletrack.errors import StrategyError
 from doubletrack.plugins.threads import HANG_SECONDS, is_ours, start_thread
 from doubletrack.simulate import Simulation
 
