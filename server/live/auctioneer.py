@@ -114,7 +114,7 @@ class Auctioneer:
         """Forms each matching group once its people are there, and ends waits that are too long."""
         session, design = self.session, self._setup.design
         assert design
-        while online.open:
+        while session.seating:
             while not self.announcer.paused and (people := online.next_group()):
                 assert session.schedule
                 schedule = design.next_group(

@@ -1,20 +1,15 @@
 """What each of the host's actions does to a session."""
 
-from typing import TYPE_CHECKING
-
 from doubletrack.errors import Refused
 from doubletrack.wire.requests import Control
 from server.session.change import Change
+from server.session.core import VOIDED, SessionCore
 from server.session.live_auction import LiveAuction
 from server.session.matching_group import MatchingGroup
-
-if TYPE_CHECKING:
-    from server.session.state import Session
-
-VOIDED = "the host voided this period"
+from server.session.room import Room, the_room
 
 
-def act(session: "Session", control: Control, now: float) -> Change:
+def act(session: SessionCore, room: Room | None, control: Control, now: float) -> Change:
     chosen = [
         auction
         for auction in session.auctions.values()
@@ -39,22 +34,19 @@ def act(session: "Session", control: Control, now: float) -> Change:
         case "end":
             return _end(session, now)
         case "remove":
-            return session.the_room().remove(control.participant)
+            return the_room(room).remove(control.participant)
         case "close-door" | "open-door":
-            session.the_room().open = control.action == "open-door"
+            the_room(room).open = control.action == "open-door"
         case "start":
             pass  # Recorded beside the `Started` entry, which does the work.
     return Change.of(session.matching_groups)
 
 
-def _extend(session: "Session", auctions: list[LiveAuction], control: Control) -> None:
-    matching_groups = (
-        session.matching_groups if control.group is None else {session.owners[t] for t in auctions}
-    )
-    timed: list[LiveAuction | MatchingGroup] = [
-        *(auction for auction in auctions if not auction.result),
-        *matching_groups,
-    ]
+def _extend(session: SessionCore, auctions: list[LiveAuction], control: Control) -> None:
+    running = [auction for auction in auctions if not auction.result]
+    owners = {session.owners[auction] for auction in auctions}
+    reading = session.matching_groups if control.group is None else owners
+    timed: list[LiveAuction | MatchingGroup] = [*running, *reading]
     if all(each.deadline is None for each in timed):
         raise Refused("not_now", "there is no deadline to extend")
     for each in timed:
@@ -62,7 +54,7 @@ def _extend(session: "Session", auctions: list[LiveAuction], control: Control) -
             each.deadline += control.seconds
 
 
-def _hand_over(session: "Session", control: Control, now: float) -> Change:
+def _hand_over(session: SessionCore, control: Control, now: float) -> Change:
     person = session.people.get(control.participant or "")
     if person is None or person.matching_group is None or person.removed or person.withdrew:
         raise Refused("not_now", "choose a participant who has a seat")
@@ -75,7 +67,9 @@ def _hand_over(session: "Session", control: Control, now: float) -> Change:
     return Change.around(person)
 
 
-def _void(session: "Session", auctions: list[LiveAuction], control: Control, now: float) -> Change:
+def _void(
+    session: SessionCore, auctions: list[LiveAuction], control: Control, now: float
+) -> Change:
     """Stop the chosen auctions. A named period may also be past, or yet to come for some."""
     auctions = [auction for auction in auctions if not auction.stopped]
     past = [
@@ -83,12 +77,9 @@ def _void(session: "Session", auctions: list[LiveAuction], control: Control, now
         for period, group in session.finished_groups.keys() - session.auctions.keys()
         if period == control.period and control.group in (None, group)
     ]
-    matching_groups = session.schedule.matching_groups if session.schedule else ()
-    voidable = {
-        each.number for matching_group in matching_groups for each in matching_group.periods
-    } - session.voided
-    if control.period and control.group is None and control.period in voidable:
-        session.voided.add(control.period)
+    for_everyone = control.period if control.group is None else None
+    if for_everyone and for_everyone in _periods(session) - session.voided:
+        session.voided.add(for_everyone)
     elif not auctions and not past:
         raise Refused("not_now", "there is no such auction to void")
     change = session.stop_auctions(auctions, VOIDED, now)
@@ -99,21 +90,21 @@ def _void(session: "Session", auctions: list[LiveAuction], control: Control, now
     return change
 
 
-def _end(session: "Session", now: float) -> Change:
+def _periods(session: SessionCore) -> set[int]:
+    planned = session.schedule.matching_groups if session.schedule else ()
+    return {period.number for each in planned for period in each.periods}
+
+
+def _end(session: SessionCore, now: float) -> Change:
     if session.finished:
         raise Refused("not_now", "the session is over")
-    if session.schedule is None:
-        session.cancelled, session.paused = True, False
+    if session.seating:
+        # In an online study, the groups that are playing go on, until it is ended a second time.
+        session.seating_closed = True
+        if session.cancelled:
+            session.paused = False
         return session.send_away(list(session.people.values()))
-    if session.online and session.online.open:
-        # Ending an online study first lets the groups that are playing finish.
-        session.online.ended = True
-        return session.send_away(list(session.people.values()))
-    going = [
-        matching_group
-        for matching_group in session.matching_groups
-        if matching_group.page.kind != "closing"
-    ]
+    going = [each for each in session.matching_groups if each.page.kind != "closing"]
     if not going:
         # Ending a second time closes the questionnaire.
         late = [person for person in session.people.values() if session.owes_replies(person)]

@@ -71,6 +71,7 @@ class LiveAuction:
 
     def __init__(self, period: PeriodPlan, group: GroupPlan, plan: Plan, now: float) -> None:
         self.period, self.group, self.paid = period.number, group.number, period.paid
+        self.key = period.number, group.number
         self.treatment = treatment = plan.treatments[period.treatment]
         self.people, self.roles = group.people, group.roles
         self.market = Market(group.market)

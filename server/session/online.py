@@ -1,7 +1,6 @@
 """An online study: people come by one link, and wait until there are enough for a group."""
 
 import re
-from typing import TYPE_CHECKING
 
 from doubletrack.errors import Refused
 from doubletrack.language import _
@@ -9,30 +8,25 @@ from server.design.plan import OnlinePlan
 from server.design.schedule import participant_name
 from server.session import entries
 from server.session.change import Change
+from server.session.core import SessionCore
 from server.session.matching_group import Participant
-
-if TYPE_CHECKING:
-    from server.session.state import Session
 
 
 class Online:
-    """The auctioneer asks it for the `next_group` and for who has `waited_out`."""
+    """An online study's waiting room, which admits each recruiter's ID once and times each wait.
 
-    def __init__(self, session: "Session", plan: OnlinePlan) -> None:
+    The auctioneer asks it for the `next_group` and for who has `waited_out`, and makes the entries.
+    """
+
+    def __init__(self, session: SessionCore, plan: OnlinePlan) -> None:
         self.plan = plan
-        self.ended = False
-        """By the host, so that no more groups are formed."""
         self._session = session
         self._by_id: dict[str, Participant] = {}
 
     @property
-    def open(self) -> bool:
-        return not self.ended and len(self._session.matching_groups) < len(self.plan.sizes)
-
-    @property
     def needed(self) -> int:
         """For the next matching group."""
-        return self.plan.sizes[len(self._session.matching_groups)] if self.open else 0
+        return self.plan.sizes[len(self._session.matching_groups)] if self._session.seating else 0
 
     def admitted(self, recruiter_id: str) -> Participant | None:
         return self._by_id.get(recruiter_id.casefold())
@@ -49,7 +43,7 @@ class Online:
         if self.admitted(given):
             again = _("this ID has already been admitted; go on in the browser in which you began")
             raise Refused("name_taken", again)
-        if not self.open or len(session.people) >= self.plan.most_admitted:
+        if not session.seating or len(session.people) >= self.plan.most_admitted:
             raise Refused(
                 "closed", _("this study is full; please return it on the recruiting site")
             )
@@ -61,9 +55,10 @@ class Online:
     def time_waits(self, now: float) -> None:
         """Only the time counts for which someone is there and could be seated."""
         for person in self._session.people.values():
-            if (person.waiting_since is not None) != self._session.is_waiting(person):
+            was_waiting = person.waiting_since is not None
+            if was_waiting != self._session.is_waiting(person):
                 person.waited = self.waited(person, now)
-                person.waiting_since = now if person.waiting_since is None else None
+                person.waiting_since = None if was_waiting else now
 
     @staticmethod
     def waited(person: Participant, now: float) -> float:

@@ -1,24 +1,20 @@
-"""What participants do besides bidding: finish a page, take the quiz, draft a sheet, reply."""
-
-from typing import TYPE_CHECKING
+"""What participants do besides bidding: finish a page, take the quiz, draft, chat, reply."""
 
 from doubletrack.errors import Refused
 from doubletrack.valuations import Valuation
 from doubletrack.wire.bids import WireAnswer
+from doubletrack.wire.messages import Said
 from doubletrack.wire.replies import fits
 from server.design.closing import questions
 from server.session.change import Change
+from server.session.core import SessionCore
 from server.session.entries import QuizAnswered, SheetDrafted
 from server.session.matching_group import MatchingGroup, Participant
-
-if TYPE_CHECKING:
-    from server.session.state import Session
-
 
 CONSENT_STEP = -1
 
 
-def consent(session: "Session", person: Participant) -> Change:
+def consent(session: SessionCore, person: Participant) -> Change:
     if not session.owes_consent(person):
         raise Refused("stale", "you are no longer on that page")
     person.consented = True
@@ -80,8 +76,17 @@ def draft(person: Participant, entry: SheetDrafted) -> Change:
     return Change()
 
 
+def chat(person: Participant, text: str) -> Change:
+    auction = person.auction
+    if auction is None or not auction.treatment.chat:
+        raise Refused("forbidden", "there is no chat here")
+    number = len(auction.chat) + 1
+    auction.chat.append(Said(period=auction.period, number=number, seat=person.seat, text=text))
+    return Change()
+
+
 def reply(
-    session: "Session", person: Participant, replies: dict[str, str], last: bool = False
+    session: SessionCore, person: Participant, replies: dict[str, str], last: bool = False
 ) -> Change:
     if not session.owes_replies(person):
         raise Refused("stale", "the questionnaire is not open")
@@ -93,4 +98,4 @@ def reply(
             raise Refused("malformed", f"the reply to {key!r:.70} {fault}")
     person.replies |= replies
     person.replied = last
-    return Change(redraw=[person] * last)
+    return Change(redraw=[person] if last else [])

@@ -1,7 +1,5 @@
 """A room: who is in it, when its next game is due, and the standings."""
 
-from typing import TYPE_CHECKING
-
 from doubletrack.errors import Refused
 from doubletrack.wire.messages import Debrief, Standing
 from server.design import lesson
@@ -9,11 +7,9 @@ from server.design.plan import MatchingGroupPlan, PeriodPlan, RoomPlan, Schedule
 from server.design.room import MAX_PEOPLE
 from server.session import entries
 from server.session.change import Change
+from server.session.core import SessionCore
 from server.session.live_auction import LiveAuction
 from server.session.matching_group import MatchingGroup, Participant
-
-if TYPE_CHECKING:
-    from server.session.state import Session
 
 _MOST_NAMES = 1_000
 _PATIENCE_SECONDS = 45
@@ -21,9 +17,13 @@ _PATIENCE_SECONDS = 45
 
 
 class Room:
-    """Each game is one period, which a new matching group of everyone who is there plays."""
+    """A session whose people come and go, and whose games are drawn one at a time.
 
-    def __init__(self, session: "Session", plan: RoomPlan) -> None:
+    Each game is one period, which a new matching group of everyone who is there plays. The
+    auctioneer asks whether a `game_is_due`, and draws it; its entry then leads to `begin`.
+    """
+
+    def __init__(self, session: SessionCore, plan: RoomPlan) -> None:
         self.plan = plan
         self.open = True
         self.games: list[PeriodPlan] = []
@@ -45,7 +45,9 @@ class Room:
 
     @property
     def _in_a_game(self) -> bool:
-        return any(c.page.kind != "auction" or not c.reading for c in self._session.matching_groups)
+        """Whether one has begun, and its results are not yet on show."""
+        playing = self._session.matching_groups
+        return not all(each.page.kind == "auction" and each.reading for each in playing)
 
     @property
     def step(self) -> int:
@@ -71,13 +73,16 @@ class Room:
         if not self.starts_by_itself:
             return 0 < session.plan.expected <= len(players)
         ready = [each.ready for each in players if each.stand_in != "host"]
+        all_ready = bool(ready) and all(ready)
         if not self.games:
-            return any(ready) and (all(ready) or now >= self._first_ready + _PATIENCE_SECONDS)
+            out_of_patience = any(ready) and now >= self._first_ready + _PATIENCE_SECONDS
+            return all_ready or out_of_patience
         if self._in_a_game:
             return False
         (matching_group,) = session.matching_groups
         time_is_up = matching_group.deadline is not None and now >= matching_group.deadline
-        return (bool(ready) and all(ready)) or (time_is_up and (self.is_lesson or any(ready)))
+        wanted = self.is_lesson or any(ready)
+        return all_ready or (time_is_up and wanted)
 
     def check_may_begin(self) -> None:
         session = self._session
@@ -115,12 +120,8 @@ class Room:
         own, step = MatchingGroupPlan(members=tuple(names), periods=(game,)), self.step + 1
         new_rule = not self.games or self.games[-1].treatment != game.treatment
         for person in session.people.values():
-            person.matching_group, person.auction, person.ready, person.timeouts = (
-                None,
-                None,
-                False,
-                0,
-            )
+            person.matching_group = person.auction = None
+            person.ready, person.timeouts = False, 0
         self.games.append(game)
         members = [session.people[name] for name in names]
         session.schedule = Schedule(matching_groups=(own,), lottery={})
@@ -136,8 +137,15 @@ class Room:
                 company=session.people.values(),
             )
         ]
-        change = session.pages_turned(session.matching_groups, now)
+        change = self.page_turned(now)
         change.redraw = list(session.people.values())
+        return change
+
+    def page_turned(self, now: float) -> Change:
+        """The one matching group has come to a new page."""
+        change = self._session.pages_turned(self._session.matching_groups, now)
+        if self.is_lesson:
+            self.auctions += change.auctions
         return change
 
     def note_ready(self, person: Participant, step: int, now: float) -> Change:
@@ -153,7 +161,7 @@ class Room:
     def counted(self) -> list[LiveAuction]:
         """The lesson's auctions that have ended, and have not been voided."""
         ended = self._session.finished_groups
-        return [t for t in self.auctions if (t.period, t.group) in ended and not t.stopped]
+        return [each for each in self.auctions if each.key in ended and not each.stopped]
 
     def standings(self) -> list[Standing]:
         """Equal profits share a place."""
@@ -167,3 +175,10 @@ class Room:
                 rows.append(Standing(place=place, name=name, profit=profits[name]))
             self._standings = profits, rows
         return self._standings[1]
+
+
+def the_room(room: Room | None) -> Room:
+    """For what only a room can do."""
+    if room is None:
+        raise Refused("not_now", "this session is not a room")
+    return room

@@ -123,7 +123,7 @@ def overview(
         people=tuple(people),
         groups=tuple(groups),
         alarms=tuple(session.alarms[-_ALARMS_SHOWN:]) if host else (),
-        admitting=session.online.open if session.online else None,
+        admitting=session.seating if session.online else None,
         room=room_views.overview(session.room) if session.room else None,
     )
 

@@ -1,17 +1,13 @@
 """A participant leaves an experiment for good. A bot plays on in their seat."""
 
-from typing import TYPE_CHECKING
-
 from doubletrack.errors import Refused
 from server.session.change import Change
+from server.session.core import SessionCore
 from server.session.entries import Withdrew
 from server.session.matching_group import Participant
 
-if TYPE_CHECKING:
-    from server.session.state import Session
 
-
-def withdraw(session: "Session", entry: Withdrew, now: float) -> Change:
+def withdraw(session: SessionCore, entry: Withdrew, now: float) -> Change:
     """Someone who has left, or has finished, can still ask for their data to be left out."""
     person = session.people[entry.participant]
     if not session.plan.is_experiment:
