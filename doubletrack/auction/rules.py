@@ -19,15 +19,20 @@ from doubletrack.valuations import Valuation
 
 MechanismName = Annotated[str, AfterValidator(lambda name: mechanism(name.strip().lower()).name)]
 Audit = Literal["off", "warn", "refuse"]
-Reveal = Literal["nothing", "bids", "named-bids"]
+Reveal = Literal["nothing", "bids", "named-bids", "history"]
 OnStall = Literal["void", "settle"]
 Ties = Literal["fixed", "random"]
+
+
+def names_bidders(reveal: Reveal) -> bool:
+    """Whether everyone may know who bid what, and so who won what."""
+    return reveal in ("named-bids", "history")
 
 
 class Rules(Model):
     mechanism: MechanismName = "spdt"
     reveal: Reveal = "named-bids"
-    """What a bidder sees of the others' bids in the round before."""
+    """What a bidder sees of the others' bids: the last round's, or with `history` all there are."""
     audit: Audit = "off"
     """What happens to a bid that no fixed valuation could make along with the earlier ones."""
     patience: Annotated[Whole, Field(ge=1, le=1000)] = 8

@@ -50,7 +50,7 @@ class RuleOptions:
     audit: Audit = "off"
     """What happens to bids that no fixed values explain."""
     reveal: Reveal = "named-bids"
-    """What bidders see of each other's bids."""
+    """What bidders see of each other's last bids. With history, bots see all of every market's."""
     ties: Ties = "fixed"
     """Whether the order of the seats or a lot decides between equally good allocations."""
     on_stall: OnStall = "void"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from doubletrack.auction.rules import names_bidders
 from doubletrack.bids.bid import ListBid
 from doubletrack.markets.spec import BidderSpec
 from doubletrack.wire import messages as wire
@@ -56,7 +57,7 @@ def _recent(auction: LiveAuction) -> list[Played]:
 
 
 def frame(auction: LiveAuction, played: Played, host: bool) -> wire.Frame:
-    open_bids = host or auction.treatment.reveal == "named-bids"
+    open_bids = host or names_bidders(auction.treatment.reveal)
     markets = {
         name: wire.MarketFrame(
             prices=each.prices,
@@ -88,7 +89,7 @@ def closed(auction: LiveAuction, host: bool, vcg: bool = False) -> wire.Closed:
     outcome = auction.outcome()
     if not host:
         hidden: dict[str, object] = {"payoffs": {}, "welfare": None, "bills": None}
-        if auction.treatment.reveal != "named-bids":
+        if not names_bidders(auction.treatment.reveal):
             hidden |= {"allocation": {}, "payments": {}, "remedies": None}
         outcome = outcome.model_copy(update=hidden)
     best = auction.known_benchmark if vcg and not auction.stopped else None

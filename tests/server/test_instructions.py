@@ -64,7 +64,7 @@ def test_the_example_is_a_real_auction_and_the_quiz_asks_about_it(tmp_path, name
 SETTINGS = [
     ({}, {}),
     *[({"aid": aid}, {}) for aid in ("values", "profits", "proxy")],
-    *[({"reveal": reveal}, {}) for reveal in ("bids", "named-bids")],
+    *[({"reveal": reveal}, {}) for reveal in ("bids", "named-bids", "history")],
     *[({"audit": audit}, {}) for audit in ("warn", "refuse")],
     *[
         ({key: value}, {})

@@ -2,6 +2,7 @@
 
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.parts import Parts
+from doubletrack.auction.rules import names_bidders
 from doubletrack.language import _
 from doubletrack.units import Unit
 from server.design.experiment import Experiment, Part
@@ -135,12 +136,16 @@ def _seen(experiment: Experiment, part: Part, chosen: Parts) -> str:
             "nothing": _("Everyone sees the prices, and nobody sees another bidder's bids."),
             "bids": _("After each round, everyone sees its bids, but not who made which."),
             "named-bids": _("After each round, everyone sees its bids, and from which seat."),
+            "history": _(
+                "After each round, everyone sees its bids, and from which seat. A computer program "
+                "that bids can also look up all earlier prices and bids, in every market."
+            ),
         }[treatment.reveal]
     return paragraph(
         during,
         _("Everyone sees which seats the auction is waiting for.") if treatment.labelled else None,
         _("At the end, everyone sees what each seat wins and pays.")
-        if treatment.reveal == "named-bids"
+        if names_bidders(treatment.reveal)
         else _("At the end, you are not told who else has won what, or what they pay."),
         _(
             "You are also told where you did not bid by your values, and what you would have "
