@@ -14,6 +14,7 @@ from doubletrack.valuations import ValuationSpec
 from doubletrack.wire import messages as wire
 from doubletrack.wire import requests
 from doubletrack.wire.bids import answer_fields, by_market
+from doubletrack.wire.sight import Heard, Memory
 from strategies.threads import is_quick, think
 
 
@@ -33,6 +34,10 @@ class BotPlayer:
         self._own_values = own_values
         self._hang_seconds = hang_seconds
         self._period = 0
+        self._memory: Memory | None = None
+        self._ask: wire.Ask | None = None
+        """The latest."""
+        self._recalling = False
         self._bid: requests.PlaceBid | None = None
         self._attempts: Iterator[Answer] = iter(())
         self._refusal: wire.Refusal | None = None
@@ -50,18 +55,23 @@ class BotPlayer:
 
     async def react(self, event: object) -> requests.Request | None:
         match event:
-            case wire.Ask(wanted="bids" | "sheet"):
-                return await self._answer(event)
+            case wire.Ask() if self._memory:
+                self._ask = event
+                self._memory.asked(event)
+                return None if self._recalling else await self._answer()
+            case wire.Recalled() if self._memory and self._recalling:
+                self._memory.recalled(event.rounds)
+                return await self._answer()
             case wire.Welcome(role="host"):
                 raise InputError("that is the host's code, not a seat's")
             case wire.Welcome(role="public"):
                 raise InputError("that is a room's code; give the bot a --name to join it")
             case wire.Lobby(step=int(step)):
                 return requests.Ready(step=step)
-            case wire.Seated() if event.period != self._period:
-                self.bot = Bot(self._new_strategy(), take_seat(event, self._own_values))
-                self._period, self._bid = event.period, None
-                self.items[event.period] = self.bot.seat.items
+            case wire.Seated():
+                self._seated(event)
+            case wire.Refusal() if self._ask and event.is_stale(self._period, self._ask.round):
+                pass  # The round closed while the bid was on its way.
             case wire.Refusal(code="inconsistent") if self._bid:
                 self._refusal = event
                 return await self._attempt(self._bid.round)
@@ -86,22 +96,33 @@ class BotPlayer:
                 )
         return None
 
-    async def _answer(self, ask: wire.Ask) -> requests.PlaceBid:
+    def _seated(self, seated: wire.Seated) -> None:
+        if self._memory is None or seated.period != self._period:
+            self.bot = Bot(self._new_strategy(), take_seat(seated, self._own_values))
+            self._period, self._bid, self._ask = seated.period, None, None
+            self.items[seated.period] = self.bot.seat.items
+            self._memory = Memory(self.bot.seat.items)
+        self._memory.seated(seated)
+        self._recalling = False  # If the link dropped, no page is on its way.
+
+    async def _answer(self) -> requests.PlaceBid | requests.Recall | None:
+        ask, bot, memory = self._ask, self.bot, self._memory
+        assert ask and bot and memory, "the server seats a bidder before it asks"
+        self._recalling = False
+        if ask.wanted == "nothing":
+            return None
         if self._bid and self._bid.round == ask.round:
             return self._bid  # The link dropped before this one was accepted.
-        assert self.bot, "the server seats a bidder before it asks"
-        items = self.bot.seat.items
-        seen = {
-            market: {rival: bid.bid(items) for rival, bid in bids.items()}
-            for market, bids in ask.last_bids.items()
-            if not self.bot.consistent
-        }
+        if ask.last_round and len(memory.history) < ask.last_round.round:
+            self._recalling = True
+            return requests.Recall(period=self._period, round=len(memory.history) + 1)
 
         def suggested() -> Answer:
             assert self._refusal
-            return by_market(self._refusal.acceptable, items)
+            return by_market(self._refusal.acceptable, bot.seat.items)
 
-        self._attempts = self.bot.attempts(ask.round, ask.by_market(), seen, suggested)
+        heard = Heard(ask, memory)
+        self._attempts = bot.attempts(ask.round, heard.questions, heard, suggested)
         return await self._attempt(ask.round)
 
     async def _attempt(self, round: int) -> requests.PlaceBid:

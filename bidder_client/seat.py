@@ -27,8 +27,9 @@ def take_seat(seated: Seated, own: ValuationSpec | None) -> Seat:
     if spec is None:
         raise InputError(f"the seat {seated.seat} brings its own values; give them with --values")
     unit = Unit(seated.unit, seated.currency)
+    items = items_of(seated.items)
     with located("your values"):
-        values = valuation(counted(spec, unit), items_of(seated.items))
+        values = valuation(counted(spec, unit), items)
         check_ceiling(values, seated.max_price, unit)
     return Seat(
         seated.seat,
@@ -39,4 +40,16 @@ def take_seat(seated: Seated, own: ValuationSpec | None) -> Seat:
         seated.start_prices,
         seated.seed,
         unit,
+        seller=valuation(seated.seller, items),
+        reveal=seated.reveal,
+        labelled=seated.labelled,
+        audit=seated.audit,
+        patience=seated.patience,
+        round_cap=seated.round_cap,
+        on_stall=seated.on_stall,
+        penalty=seated.penalty,
+        ties=seated.ties,
+        period=seated.period,
+        role=seated.role,
+        story=seated.story,
     )

@@ -1,11 +1,14 @@
 """Runs an auction between bots, in process."""
 
+import weakref
 from collections.abc import Iterator, Mapping
 
-from doubletrack.auction.disclosure import rivals_bids
+from doubletrack.auction.disclosure import Past, Sight, rules_told
 from doubletrack.auction.machine import Auction, Round
 from doubletrack.auction.outcome import Outcome, score
 from doubletrack.auction.rules import Rules, Terms, terms
+from doubletrack.auction.snapshot import Snapshot
+from doubletrack.audit.consistency import Contradiction
 from doubletrack.errors import Refused
 from doubletrack.markets.market import Market
 from doubletrack.strategy import Bot, Seat, Strategy, seat_seed
@@ -25,21 +28,48 @@ def seat_in(market: Market, name: str, public: Terms, values: Valuation | None =
         public.start,
         seed,
         market.unit,
+        seller=public.seller,
+        story=market.spec.story,
+        **rules_told(public),
     )
 
 
-def take_turn(auction: Auction, bot: Bot, last: Round | None) -> None:
-    name = bot.seat.name
-    seen = {} if bot.consistent else rivals_bids(last, name, auction.terms.rules.reveal)
-    for answer in bot.attempts(
-        auction.round, auction.questions(name), seen, lambda: auction.acceptable_bids(name)
-    ):
-        try:
-            auction.submit(name, answer)
-            return
-        except Refused as refusal:
-            if refusal.code != "inconsistent":
-                raise bot.error(f"its bid was refused: {refusal}") from None
+class Turns:
+    """Has bots `take` their turns in an auction, whose rounds must then be closed through this."""
+
+    def __init__(self, auction: Auction) -> None:
+        self._auction = auction
+        self._past = Past(auction.terms.rules.reveal)
+        self._now = Snapshot(auction)
+        self._found: dict[str, Contradiction] = {}
+
+    def take(self, bot: Bot) -> None:
+        auction, name = self._auction, bot.seat.name
+        sight = Sight(name, self._now, self._past)
+        for answer in bot.attempts(
+            auction.round, auction.questions(name), sight, lambda: auction.acceptable_bids(name)
+        ):
+            try:
+                auction.submit(name, answer)
+                return
+            except Refused as refusal:
+                if refusal.code != "inconsistent":
+                    raise bot.error(f"its bid was refused: {refusal}") from None
+
+    def close_round(self) -> Round:
+        # The snapshot outlives our own hold on it only if some bot has kept a view.
+        held = weakref.ref(self._now)
+        del self._now
+        if kept := held():
+            kept.completed()
+        closed = self._auction.close_round()
+        self._past.add(closed, self._newly_flagged())
+        self._now = Snapshot(self._auction)
+        return closed
+
+    def _newly_flagged(self) -> dict[str, Contradiction]:
+        before, self._found = self._found, self._auction.contradictions.copy()
+        return {name: each for name, each in self._found.items() if each is not before.get(name)}
 
 
 class Simulation:
@@ -52,17 +82,16 @@ class Simulation:
         }
         self.thinking: Bot | None = None
         """Whose code is running now, for a watchdog to blame."""
+        self._turns = Turns(self.auction)
 
     def rounds(self) -> Iterator[Round]:
         """Play round by round."""
-        last = None
         while not self.auction.result:
             for name in self.auction.waiting:
                 self.thinking = self.bots[name]
-                take_turn(self.auction, self.thinking, last)
+                self._turns.take(self.thinking)
             self.thinking = None
-            last = self.auction.close_round()
-            yield last
+            yield self._turns.close_round()
 
     def finish(self) -> Outcome:
         """Play to the end, in long steps if every bot follows one valuation."""

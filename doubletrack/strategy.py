@@ -1,13 +1,17 @@
 """What a bot is, and what it is allowed to see."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from random import Random
+from typing import Any, Literal
 
 from doubletrack.auction.clock import absent_from
+from doubletrack.auction.disclosure import PastMarket, StallWarning, Told
+from doubletrack.auction.holding import Holding
 from doubletrack.auction.machine import Answer
+from doubletrack.auction.trouble import Remedy
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
 from doubletrack.errors import StrategyError
@@ -18,7 +22,10 @@ from doubletrack.valuations import Valuation
 
 @dataclass(frozen=True)
 class Seat:
-    """What a bidder knows before the auction starts."""
+    """What a bidder knows before the auction starts.
+
+    From `seller` to `ties` are the rules of the game. One is None only if a server did not tell it.
+    """
 
     name: str
     values: Valuation
@@ -29,6 +36,20 @@ class Seat:
     seed: int
     unit: Unit = Unit()
     """What one step is worth. Every amount here is counted in steps."""
+    seller: Valuation | None = field(default=None, hash=False)
+    reveal: str | None = None
+    labelled: bool = True
+    """False where the bidder is not told which market is which."""
+    audit: str | None = None
+    patience: int | None = None
+    round_cap: int | None = None
+    on_stall: str | None = None
+    penalty: int = 0
+    ties: str | None = None
+    period: int = 1
+    role: str | None = None
+    """In an experiment that has roles."""
+    story: str = ""
 
     @property
     def items(self) -> Items:
@@ -41,7 +62,10 @@ class Seat:
 
 @dataclass(frozen=True)
 class View:
-    """One question: what would you take, in this market, at these prices?"""
+    """One question: what would you take, in this market, at these prices?
+
+    It holds all that the rules let the seat see, and describes its own round whenever it is read.
+    """
 
     seat: Seat
     round: int
@@ -51,6 +75,32 @@ class View:
     """What the strategy's own `report` returned."""
     last_bids: Mapping[str, Bid]
     """The rivals' bids in this market one round ago, as far as the rules reveal them."""
+    past_prices: tuple[Prices, ...] = field(default=(), repr=False)
+    """This market's, in each earlier round."""
+    questions: Mapping[str, Prices] = field(default_factory=dict)
+    """The prices in every market that wants a bid from this seat in this round."""
+    all_last_bids: Mapping[str, Mapping[str, Bid]] = field(default_factory=dict, repr=False)
+    """`last_bids`, for each market in which this seat bid one round ago."""
+    main_prices: Prices | None = None
+    """The main market's, even once it has cleared. None if labels are hidden."""
+    phase: Literal[1, 2] = 1
+    """2 while the main market's prices move back. Always 1 if labels are hidden."""
+    rebate: int | None = None
+    """So far. None if the mechanism has no markets without a bidder, or labels are hidden."""
+    stalls: tuple[StallWarning, ...] = ()
+    """The seat's markets that cycled or froze in the last round."""
+    flagged: str | None = None
+    """What the audit found against the seat's bids in the last round."""
+    remedies: tuple[Remedy, ...] = ()
+    """What the guard did about the seat's bids in the last round."""
+    widened: Mapping[str, Bid] = field(default_factory=dict)
+    """By market, what the guard will add to the seat's bid in this round."""
+    holding: Holding | None = None
+    """Where bids bind, after the first round."""
+    history: Sequence[Mapping[str, PastMarket]] = field(default=(), repr=False)
+    """If the rules reveal it: each earlier round, with every market that was running in it."""
+    seconds: float | None = field(default=None, compare=False)
+    """The time that was left to bid when the question was put, if there is a limit."""
 
     @property
     def values(self) -> Valuation:
@@ -69,6 +119,36 @@ class View:
     def rng(self) -> Random:
         """Seeded by the question, so that a bot that restarts mid-auction bids the same."""
         return Random(f"{self.seat.seed}/{self.round}/{self.market}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle has the fields, and nothing of the auction behind them."""
+        state = {each.name: getattr(self, each.name) for each in fields(self)}
+        return state | {name: value for name, value in vars(self).items() if name != "_told"}
+
+
+class _OnDemand:
+    """Stands in for a field that `Bot` has left out of a `View`, until someone reads it."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, view: View | None, owner: type) -> object:
+        if view is None:
+            return self
+        known = vars(view)
+        told: Told = known["_told"]
+        if self._name == "last_bids":
+            known[self._name] = told.all_last_bids.get(view.market, {})
+        elif self._name == "past_prices":
+            known[self._name] = told.past_prices(view.market, view.round)
+        else:
+            known[self._name] = getattr(told, self._name)
+        return known[self._name]
+
+
+for _field in fields(View):
+    if _field.name not in ("seat", "round", "market", "prices", "reported"):
+        setattr(View, _field.name, _OnDemand(_field.name))
 
 
 class Strategy:
@@ -131,21 +211,27 @@ class Bot:
         self,
         round: int,
         questions: Mapping[str, Prices],
-        last_bids: Mapping[str, Mapping[str, Bid]],
+        told: Told,
         suggested: Callable[[], Answer],
     ) -> Iterator[Answer]:
         """The bot's answer, and then what it falls back on each time the audit refuses one."""
         self.round = round
         if questions and not self.consistent:
-            yield {
-                market: self._bid(market, prices, last_bids.get(market, {}))
-                for market, prices in questions.items()
-            }
+            yield {market: self._bid(market, prices, told) for market, prices in questions.items()}
         yield answer_by(self.reported, questions)
         yield suggested()
 
-    def _bid(self, market: str, prices: Prices, last_bids: Mapping[str, Bid]) -> Bid:
-        view = View(self.seat, self.round, market, prices, self.reported, last_bids)
+    def _bid(self, market: str, prices: Prices, told: Told) -> Bid:
+        # One is made for each bidder, market and round, so it skips the constructor.
+        view = View.__new__(View)
+        vars(view).update(
+            seat=self.seat,
+            round=self.round,
+            market=market,
+            prices=prices,
+            reported=self.reported,
+            _told=told,
+        )
         try:
             return legal_bid(self.strategy.bid(view), self.seat.items)
         except (Exception, SystemExit) as error:

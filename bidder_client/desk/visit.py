@@ -106,7 +106,8 @@ class Visit:
             case wire.Notice():
                 return message.text
             case wire.Refusal(code=code) if code in _ABOUT_A_BID and desk:
-                desk.refused(message)
+                if not (desk.ask and message.is_stale(desk.ask.period, desk.ask.round)):
+                    desk.refused(message)
             case wire.Refusal(code=code) if code not in _OVERTAKEN:
                 return message.detail
             case _:

@@ -7,7 +7,7 @@ from doubletrack.auction.outcome import Outcome, score
 from doubletrack.auction.rules import Rules, terms
 from doubletrack.items import Prices
 from doubletrack.markets.market import Market
-from doubletrack.simulate import seat_in, take_turn
+from doubletrack.simulate import Turns, seat_in
 from doubletrack.strategy import Bot, Strategy
 
 
@@ -28,6 +28,7 @@ class Episode:
         self.last: Round | None = None
         self.outcome: Outcome | None = None
         self._bots = {name: Bot(each, self.seats[name]) for name, each in strategies.items()}
+        self._turns = Turns(self.auction)
 
     @property
     def waiting(self) -> list[str]:
@@ -43,10 +44,10 @@ class Episode:
         auction = self.auction
         for name in auction.waiting:
             if name in self._bots:
-                take_turn(auction, self._bots[name], self.last)
+                self._turns.take(self._bots[name])
             else:
                 auction.submit(name, answers[name])
-        self.last = auction.close_round()
+        self.last = self._turns.close_round()
         if auction.result:
             mechanism = auction.terms.rules.mechanism
             self.outcome = score(auction.result, self.market, mechanism, auction.remedies)

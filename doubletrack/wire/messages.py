@@ -47,6 +47,13 @@ class Refusal(Part):
     detail: str
     acceptable: tuple[MarketBid, ...] = ()
     """After `inconsistent`: bids that the audit would admit."""
+    period: int | None = None
+    round: int | None = None
+    """With `period`: those of the bid that was refused."""
+
+    def is_stale(self, period: int, round: int) -> bool:
+        """Whether it is about an earlier bid than that of this period and round."""
+        return self.round is not None and (self.period, self.round) != (period, round)
 
 
 class Notice(Part):
@@ -153,6 +160,13 @@ class Seated(Part):
     role: Name | None = None
     neutral: bool = False
     """In an experiment: a screen should suggest no way of bidding beyond the level of aid."""
+    # Words, so that a client outlives a new choice. Null only from the first servers.
+    reveal: str | None = None
+    audit: str | None = None
+    patience: int | None = None
+    round_cap: int | None = None
+    on_stall: str | None = None
+    ties: str | None = None
 
 
 class Question(Part):
@@ -164,6 +178,26 @@ class Stall(Part):
     market: str
     trouble: Trouble
     repeats_left: int
+
+
+class PastMarket(Part):
+    prices: Prices
+    bids: dict[Name, WireBid]
+    move: Move | None = None
+
+
+class PastRound(Part):
+    round: int
+    markets: dict[str, PastMarket]
+
+
+class Recalled(Part):
+    """The answer to `recall`: as many rounds as make a short message, and at least one."""
+
+    omits_nulls: ClassVar[bool] = True
+    type: Literal["recalled"] = "recalled"
+    period: int
+    rounds: tuple[PastRound, ...]
 
 
 class Ask(Part):
@@ -190,6 +224,8 @@ class Ask(Part):
     """Where bids bind, after the first round."""
     draft: ValuationSpec | None = None
     """Your last, if you have rejoined a sealed auction."""
+    last_round: PastRound | None = None
+    """If the history is revealed."""
 
     def by_market(self) -> dict[str, Prices]:
         return {market: each.prices for each in self.questions for market in each.markets}
@@ -421,6 +457,7 @@ Message = (
     | Marked
     | Seated
     | Ask
+    | Recalled
     | Accepted
     | State
     | Said

@@ -59,6 +59,14 @@ class Draft(Model):
     sheet: ValuationSpec
 
 
+class Recall(Model):
+    """If the history is revealed: ask for the closed rounds from `round` on."""
+
+    type: Literal["recall"] = "recall"
+    period: Int
+    round: Annotated[Int, Field(ge=1)]
+
+
 class Ready(Model):
     """Done with the page `step`; or, without a step, back from being idle."""
 
@@ -130,6 +138,7 @@ Request = (
     Hello
     | PlaceBid
     | Draft
+    | Recall
     | Ready
     | QuizAnswer
     | Reply

@@ -26,6 +26,7 @@ from server.session.matching_group import MatchingGroup
 from server.session.online import Online
 from server.session.room import Room
 from server.session.state import Session
+from server.session.views import time_left
 from strategies.threads import in_thread, is_quick, think
 
 log = logging.getLogger("doubletrack")
@@ -293,7 +294,8 @@ class Auctioneer:
     async def _play_bot(self, auction: LiveAuction, seat: str) -> None:
         bots = self._bots.setdefault(auction, {})
         bot = bots[seat] = bots.get(seat) or server_bids.new_bot(auction, seat)
-        attempts = server_bids.bot_bids(auction, bot)
+        seconds = time_left(auction.deadline, self.clock.now())
+        attempts = server_bids.bot_bids(auction, bot, seconds)
         while True:
             try:
                 quick = is_quick(bot) and self._is_quick(auction)
@@ -314,7 +316,7 @@ class Auctioneer:
                     raise
                 log.warning("%s; a sincere bot takes its place", error)
                 bot = bots[seat] = Bot(Strategy(), bot.seat)
-                attempts = server_bids.bot_bids(auction, bot)
+                attempts = server_bids.bot_bids(auction, bot, seconds)
 
     def _in_background(self, auction: LiveAuction, work: Callable[[], Awaitable[None]]) -> None:
         async def run() -> None:

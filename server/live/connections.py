@@ -18,7 +18,7 @@ from server.live.access import ANYONE, HOST, MAX_WATCHERS, AccessControl
 from server.live.announcer import REMOVED, Watcher
 from server.live.auctioneer import Auctioneer
 from server.live.link import Allowance, Link
-from server.session import entries
+from server.session import entries, views
 from server.session.absences import absences
 from server.session.live_auction import LiveAuction
 from server.session.matching_group import Participant
@@ -180,13 +180,16 @@ class ConnectionHandler:
             async for text in socket:
                 if announcer.seats.get(person.name) is not link or person.removed:
                     continue
+                request = None
                 try:
-                    cost = await self._act(link, person, text)
+                    request = requests.read_request(text)
+                    cost = await self._act(link, person, request, len(text))
                 except Refused as refusal:
                     if refusal.code == "rate_limited":
                         raise
                     cost = 1 + len(text) / _LIGHT_MESSAGE_BYTES / 10
-                    announcer.tell(link, _refusal(refusal, await self._way_out(person, refusal)))
+                    acceptable = await self._way_out(person, refusal)
+                    announcer.tell(link, _refusal(refusal, request, acceptable))
                 if cost:
                     _charge(allowance, cost)
         finally:
@@ -198,9 +201,11 @@ class ConnectionHandler:
         if person.present != present:
             self.auctioneer.enter(entries.Presence(participant=person.name, present=present))
 
-    async def _act(self, link: Link, person: Participant, text: str | bytes) -> float:
+    async def _act(
+        self, link: Link, person: Participant, request: requests.Request, size: int
+    ) -> float:
         """Returns what the request costs against the rate limit. A bid that is taken is free."""
-        request, enter, name = requests.read_request(text), self.auctioneer.enter, person.name
+        enter, name = self.auctioneer.enter, person.name
         match request:
             case requests.Withdraw():
                 enter(entries.Withdrew(participant=name, leave_out=request.leave_out))
@@ -208,11 +213,13 @@ class ConnectionHandler:
                 raise Refused("stale", "you have withdrawn")
             case requests.PlaceBid():
                 async with self._turns[name]:
-                    await self._bid(link, person, request, len(text))
+                    await self._bid(link, person, request, size)
                 return 0
             case requests.Draft(period=period, sheet=sheet):
                 enter(entries.SheetDrafted(participant=name, period=period, sheet=sheet))
-                return 1 + len(text) / _LIGHT_MESSAGE_BYTES / 10
+                return 1 + size / _LIGHT_MESSAGE_BYTES / 10
+            case requests.Recall():
+                self._announcer.tell(link, views.recalled(person.auction, request))
             case requests.Ready(step=None):
                 if person.stand_in == "idle":
                     enter(entries.HandedOver(participant=name, reason=None))
@@ -316,5 +323,16 @@ def _charge(allowance: Allowance, cost: float) -> None:
         raise Refused("rate_limited", "too many messages; connect again, and send fewer")
 
 
-def _refusal(refusal: Refused, acceptable: tuple[MarketBid, ...] = ()) -> wire.Refusal:
-    return wire.Refusal(code=refusal.code, detail=refusal.detail, acceptable=acceptable)
+def _refusal(
+    refusal: Refused,
+    request: requests.Request | None = None,
+    acceptable: tuple[MarketBid, ...] = (),
+) -> wire.Refusal:
+    bid = request if isinstance(request, requests.PlaceBid) else None
+    return wire.Refusal(
+        code=refusal.code,
+        detail=refusal.detail,
+        acceptable=acceptable,
+        period=bid.period if bid else None,
+        round=bid.round if bid else None,
+    )

@@ -7,17 +7,18 @@ from random import Random
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN
-from doubletrack.auction.holding import Holding
+from doubletrack.auction.disclosure import Past, Sight
 from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
 from doubletrack.auction.outcome import Outcome, Result, score
 from doubletrack.auction.rules import terms
+from doubletrack.auction.snapshot import Snapshot
 from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import Benchmark, benchmark
 from doubletrack.audit.consistency import Contradiction, Inconsistent
 from doubletrack.bids.bid import Bid
 from doubletrack.deadline import Deadline
 from doubletrack.errors import OutOfTime, Refused
-from doubletrack.items import Prices, dot
+from doubletrack.items import dot
 from doubletrack.markets.market import Market
 from doubletrack.valuations import Valuation
 from doubletrack.wire.messages import Said, Source
@@ -25,38 +26,6 @@ from server.design.leaks import sheets
 from server.design.plan import GroupPlan, PeriodPlan, Plan
 from server.design.spec import Treatment
 from server.session.entries import BidPlaced, RoundClosed
-
-
-class Snapshot(NamedTuple):
-    """Where the auction stands in a round.
-
-    It is a copy, so it can be read while a worker thread is closing the round.
-    """
-
-    round: int
-    questions: dict[str, dict[str, Prices]]
-    prices: dict[str, Prices]
-    way: int
-    price_steps: int
-    rebates: dict[str, Rebate]
-    widenings: dict[str, dict[str, Bid]]
-    holdings: dict[str, Holding | None]
-    result: Result | None
-
-    @classmethod
-    def of(cls, auction: Auction) -> "Snapshot":
-        bidders, main = auction.terms.bidders, auction.clocks.get(MAIN)
-        return cls(
-            auction.round,
-            {seat: auction.questions(seat) for seat in bidders},
-            {name: clock.prices for name, clock in auction.clocks.items()},
-            main.way if main else 1,
-            main.price_steps if main else 0,
-            {seat: auction.rebate(seat) for seat in bidders},
-            {seat: auction.widenings(seat) for seat in bidders if auction.terms.mechanism.guarded},
-            {seat: auction.holding(seat) for seat in bidders if auction.terms.mechanism.binding},
-            auction.result,
-        )
 
 
 class Played(NamedTuple):
@@ -85,6 +54,7 @@ class LiveAuction:
         self.answered: set[str] = set()
         """The seats from which a bid, or a draft that became one, has come."""
         self.history: list[Played] = []
+        self.past = Past(treatment.reveal)
         self.chat: list[Said] = []
         self.drafts: dict[str, Valuation] = {}
         """By seat: the sealed sheet that counts if time runs out."""
@@ -98,7 +68,7 @@ class LiveAuction:
         """A bid that a worker thread has just vetted, so that `place` need not."""
         self._benchmark: Benchmark | None = None
         self._closing: tuple[Round, Snapshot] | None = None
-        self._open(Snapshot.of(self.machine), now)
+        self._open(Snapshot(self.machine).completed(), now)
 
     def _aliases(self, seat: str, secret: str) -> dict[str, str]:
         markets = list(self.machine.questions(seat))
@@ -109,12 +79,17 @@ class LiveAuction:
 
     def _open(self, snapshot: Snapshot, now: float) -> None:
         self.snapshot = snapshot
+        """It can be read while a worker thread is closing the round."""
         self.waiting = self.machine.waiting
         self.sources: dict[str, Source] = {}
         self.flagged: dict[str, Contradiction] = {}
         self.opened = now
         self.deadline: float | None = None
         self.allow_full_time(now)
+
+    def sight(self, seat: str, seconds: float | None) -> Sight:
+        aliases = None if self.treatment.labelled else self.aliases[seat]
+        return Sight(seat, self.snapshot, self.past, aliases, seconds)
 
     def allow_full_time(self, now: float) -> None:
         timing = self._timing
@@ -163,7 +138,7 @@ class LiveAuction:
         """The slow part of closing a round. It changes nothing that others read."""
         number = self.snapshot.round
         if self._closing is None:
-            self._closing = self.machine.close_round(), Snapshot.of(self.machine)
+            self._closing = self.machine.close_round(), Snapshot(self.machine).completed()
         played, after = self._closing
         return RoundClosed(
             period=self.period,
@@ -186,6 +161,7 @@ class LiveAuction:
         assert self._closing
         (played, after), self._closing = self._closing, None
         self.history.append(Played(played, self.snapshot.rebates, self.sources, self.flagged))
+        self.past.add(played, self.flagged)
         self.result = _itemised(entry.result, after.result)
         self._open(after, now)
 

@@ -1,8 +1,8 @@
 """The bids that the server makes itself: its bots', and those for people who run out of time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from doubletrack.auction.disclosure import rivals_bids
 from doubletrack.auction.machine import Answer
 from doubletrack.bots.catalogue import load_strategy
 from doubletrack.simulate import seat_in
@@ -23,22 +23,34 @@ def new_bot(auction: LiveAuction, seat: str) -> Bot:
     market = auction.market
     strategy = load_strategy(market.strategies.get(seat, "sincere"))
     values = market.values.get(seat) or _worthless(auction)
-    return Bot(strategy, seat_in(market, seat, auction.machine.terms, values))
+    seated = replace(
+        seat_in(market, seat, auction.machine.terms, values),
+        labelled=auction.treatment.labelled,
+        period=auction.period,
+        role=auction.roles.get(seat),
+    )
+    return Bot(strategy, seated)
 
 
 def _worthless(auction: LiveAuction) -> Valuation:
     return valuation(ValuationSpec(), auction.market.items)
 
 
-def bot_bids(auction: LiveAuction, bot: Bot) -> Iterator[BidPlaced]:
-    """The bot's bid, and what it falls back on if the audit refuses that."""
-    seat, at = bot.seat.name, auction.snapshot
-    last = auction.history[-1].round if auction.history and not bot.consistent else None
-    seen = rivals_bids(last, seat, auction.treatment.reveal)
-    for answer in bot.attempts(
-        at.round, at.questions[seat], seen, lambda: auction.machine.acceptable_bids(seat)
-    ):
-        yield _entry(auction, at.round, seat, answer, "bot")
+def bot_bids(auction: LiveAuction, bot: Bot, seconds: float | None = None) -> Iterator[BidPlaced]:
+    """The bot's bid, and what it falls back on if the audit refuses that.
+
+    It is asked as a person in its seat would be, under the seat's own names for the markets.
+    """
+    seat, round = bot.seat.name, auction.snapshot.round
+    sight, names = auction.sight(seat, seconds), auction.aliases[seat]
+
+    def acceptable() -> Answer:
+        return {names[m]: bid for m, bid in auction.machine.acceptable_bids(seat).items()}
+
+    for answer in bot.attempts(round, sight.questions, sight, acceptable):
+        if not isinstance(answer, Valuation):
+            answer = {market: answer[name] for market, name in names.items() if name in answer}
+        yield _entry(auction, round, seat, answer, "bot")
 
 
 def timeout_bid(session: Session, auction: LiveAuction, seat: str) -> BidPlaced:

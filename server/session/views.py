@@ -1,15 +1,15 @@
 """What one participant is told. Everything that a treatment hides is held back here."""
 
-from collections.abc import Iterable
+from typing import Literal
 
-from doubletrack.auction.clock import MAIN
-from doubletrack.auction.disclosure import rivals_bids
-from doubletrack.auction.trouble import Remedy
-from doubletrack.items import Prices
+from doubletrack.auction.disclosure import own_remedies, rules_told
+from doubletrack.auction.rules import names_bidders
+from doubletrack.errors import Refused
 from doubletrack.language import ENGLISH, _, spoken
 from doubletrack.strategy import seat_seed
 from doubletrack.wire import messages as wire
-from doubletrack.wire.bids import wire_bid
+from doubletrack.wire.requests import Recall
+from doubletrack.wire.sight import ask_fields, past_round
 from server.session import room_views, study_views
 from server.session.absences import Absences, absences
 from server.session.live_auction import LiveAuction
@@ -17,6 +17,7 @@ from server.session.matching_group import MatchingGroup, Participant
 from server.session.state import Session
 
 _CHAT_KEPT = 100
+_RECALLED_BYTES = 2**16
 
 
 def screen(session: Session, person: Participant, now: float) -> list[wire.Message]:
@@ -79,71 +80,43 @@ def time_left(deadline: float | None, now: float) -> float | None:
 
 
 def ask(auction: LiveAuction, seat: str, now: float, last_bids: bool = True) -> wire.Ask:
-    at, labelled, names = auction.snapshot, auction.treatment.labelled, auction.aliases[seat]
-    mechanism = auction.machine.terms.mechanism
-    markets: dict[Prices, list[str]] = {}
-    for market, name in names.items():
-        if market in at.questions[seat]:
-            markets.setdefault(at.prices[market], []).append(name)
-    last = auction.history[-1] if auction.history else None
-    played = last.round.markets if last else {}
-    revealed = rivals_bids(
-        last.round if last and last_bids else None, seat, auction.treatment.reveal
+    wanted: Literal["bids", "sheet"] = (
+        "sheet" if auction.snapshot.terms.mechanism.sealed else "bids"
     )
-    added = at.widenings.get(seat, {})
-    widened = {
-        name: tuple(map(wire_bid, added[m].parts)) for m, name in names.items() if m in added
-    }
+    revealed = auction.past.rounds
     return wire.Ask(
         period=auction.period,
-        round=at.round,
-        wanted="nothing"
-        if seat not in auction.waiting
-        else "sheet"
-        if mechanism.sealed
-        else "bids",
-        questions=tuple(wire.Question(prices=p, markets=tuple(m)) for p, m in markets.items()),
-        prices=at.prices.get(MAIN) if labelled else None,
-        phase=2 if labelled and at.way < 0 else 1,
-        rebate=at.rebates[seat].amount if labelled and mechanism.rebates else None,
-        seconds=time_left(auction.deadline, now),
-        stalls=tuple(
-            wire.Stall(market=name, trouble=each.trouble, repeats_left=each.repeats_left)
-            for market, name in names.items()
-            if (each := played.get(market)) and each.trouble and not mechanism.guarded
-        ),
-        last_bids={
-            name: {rival: wire_bid(bid) for rival, bid in revealed[market].items()}
-            for market, name in names.items()
-            if market in revealed
-        },
-        flagged=last.flagged[seat].describe(names) if last and seat in last.flagged else None,
-        remedies=_own_remedies(auction, seat, last.round.remedies if last else ()) or None,
-        widened=widened or None,
-        holding=at.holdings.get(seat),
+        round=auction.snapshot.round,
+        wanted=wanted if seat in auction.waiting else "nothing",
         draft=auction.drafts[seat].spec if seat in auction.drafts else None,
+        last_round=past_round(revealed[-1]) if revealed and last_bids else None,
+        **ask_fields(auction.sight(seat, time_left(auction.deadline, now)), last_bids),
     )
 
 
-def _own_remedies(
-    auction: LiveAuction, seat: str, remedies: Iterable[Remedy]
-) -> tuple[Remedy, ...]:
-    """Under the seat's own names for the markets, and in the order of those."""
-    names = auction.aliases[seat]
-    own = [r.model_copy(update={"market": names[r.market]}) for r in remedies if r.bidder == seat]
-    return tuple(sorted(own, key=lambda each: (each.round, each.market)))
+def recalled(auction: LiveAuction | None, recall: Recall) -> wire.Recalled:
+    """A page at a time, since a long history sent at once would be too much for the link."""
+    if auction is None or auction.period != recall.period:
+        raise Refused("stale", f"you are not playing period {recall.period}")
+    if auction.treatment.reveal != "history":
+        raise Refused("forbidden", "the history of this auction is not revealed")
+    closed = auction.past.rounds
+    if recall.round > len(closed):
+        raise Refused("not_now", f"round {recall.round} has not closed")
+    page: list[wire.PastRound] = []
+    room = _RECALLED_BYTES
+    for index in range(recall.round - 1, len(closed)):
+        each = past_round(closed[index])
+        room -= len(each.to_json())
+        if room < 0 and page:
+            break
+        page.append(each)
+    return wire.Recalled(period=auction.period, rounds=tuple(page))
 
 
 def _seated(session: Session, auction: LiveAuction, seat: str) -> wire.Seated:
     market, terms, treatment = auction.market, auction.machine.terms, auction.treatment
     title = _("Period {n}") if auction.paid else _("Period {n} (practice)")
-    history: dict[str, list[tuple[int, Prices]]] = {}
-    for key, name in auction.aliases[seat].items():
-        history[name], move = [], None
-        for played in auction.history:
-            if (each := played.round.markets.get(key)) and (each.move != move or not history[name]):
-                history[name].append((played.round.number, each.prices))
-                move = each.move
     return wire.Seated(
         period=auction.period,
         title=title.format(n=auction.period) if session.plan.is_experiment else market.name,
@@ -160,13 +133,13 @@ def _seated(session: Session, auction: LiveAuction, seat: str) -> wire.Seated:
         aid=treatment.aid,
         labelled=treatment.labelled,
         chat=treatment.chat,
-        penalty=treatment.penalty,
-        history=history,
+        history={name: list(turns) for name, turns in auction.sight(seat, None).turns.items()},
         unit=market.spec.unit,
         currency=market.spec.currency,
         nonstop=treatment.nonstop,
         role=auction.roles.get(seat),
         neutral=session.plan.is_experiment,
+        **rules_told(terms),
     )
 
 
@@ -197,8 +170,9 @@ def _ended(
     assert result
     rebate = auction.snapshot.rebates[seat]
     benchmark = auction.known_benchmark if treatment.feedback and not auction.stopped else None
-    public = treatment.reveal == "named-bids"
-    remedies, bid = _own_remedies(auction, seat, auction.remedies), auction.last_bid(seat)
+    public = names_bidders(treatment.reveal)
+    remedies = own_remedies(auction.remedies, seat, auction.aliases[seat])
+    bid = auction.last_bid(seat)
     widened = result.status == "cleared" and any(each.action == "widened" for each in remedies)
     by_server = {*auction.filled, *auction.stood_in, *auction.timeouts}
     return wire.Ended(

@@ -6,6 +6,7 @@ from doubletrack import Market
 from doubletrack.bots.catalogue import load_strategy
 from doubletrack.solvers.enumeration import listed
 from doubletrack.strategy import Bot
+from doubletrack.wire.sight import Heard, Memory
 from server.session import entries, server_bids, views
 from server.session.state import Session
 from tests.support.live import market_setup
@@ -59,7 +60,8 @@ class Sitting:
             desk.sheet.entries = type(desk.sheet)(desk.seat.values, bot.reported.spec).entries
             self.send()
         while not self.auction.result:
-            answer = next(bot.attempts(desk.ask.round, desk.prices, {}, None))
+            heard = Heard(desk.ask, Memory(desk.items))
+            answer = next(bot.attempts(desk.ask.round, desk.prices, heard, None))
             if not desk.split:
                 desk.toggle_split()
             for number, card in enumerate(desk.cards):
