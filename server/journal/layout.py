@@ -5,6 +5,9 @@ milestone. So that a copy of the first alone can be told from a whole journal, `
 that file whenever the log holds more, and 0 in the log.
 """
 
+import contextlib
+import os
+import sqlite3
 from pathlib import Path
 
 from doubletrack.errors import InputError
@@ -36,3 +39,16 @@ class JournalError(InputError):
 
 def log_of(path: Path) -> Path:
     return Path(f"{path.resolve()}-wal")
+
+
+def create(path: Path, *, exist_ok: bool = True) -> None:
+    """A journal holds the seat codes, so only its owner may read it."""
+    os.close(os.open(path, os.O_CREAT | (os.O_RDWR if exist_ok else os.O_EXCL), 0o600))
+
+
+def copy_whole(source: sqlite3.Connection, out: Path) -> None:
+    """Write all that `source` sees, its log included, to one file that needs no other."""
+    with contextlib.closing(sqlite3.connect(out)) as copy:
+        source.backup(copy)
+        copy.execute("PRAGMA journal_mode = DELETE")
+        copy.executescript(SCHEMA)

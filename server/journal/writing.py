@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from server.journal.layout import SCHEMA, JournalError
+from server.journal.layout import SCHEMA, JournalError, copy_whole, create
 
 Row = tuple[int, float, float, str]
 _ROWS_A_STATEMENT = 1_000
@@ -23,8 +23,7 @@ class Writer:
         self._unfolded = 0
         """Commits that only the log holds."""
         try:
-            # It holds the seat codes, so only its owner may read it.
-            os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
+            create(path)
             self._db = sqlite3.connect(
                 path, _WAIT_FOR_READERS, isolation_level=None, check_same_thread=False
             )
@@ -87,10 +86,8 @@ class Writer:
             return None
         spare = self._path.with_stem(f"{self._path.stem}-rescued")
         try:
-            os.close(os.open(spare, os.O_CREAT | os.O_RDWR, 0o600))
-            with contextlib.closing(sqlite3.connect(spare)) as copy:
-                self._db.backup(copy)
-                copy.executescript(SCHEMA)
+            create(spare)
+            copy_whole(self._db, spare)
         except (OSError, sqlite3.Error):
             return f"The journal was moved or deleted, and {spare.name} cannot be written"
         return (
