@@ -36,7 +36,7 @@ def experiment_setup(source: str) -> "Setup":
 
 
 def check_experiment(source: str, as_json: bool) -> None:
-    from server.design.schedule import matching_group_sizes
+    from server.design.sizes import matching_group_sizes
 
     design = _design(source)
     experiment = design.experiment

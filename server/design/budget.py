@@ -7,7 +7,8 @@ from doubletrack.auction.mechanisms import mechanism
 from doubletrack.markets.generate import Draw
 from doubletrack.solvers.welfare import efficient
 from server.design.experiment import Part
-from server.design.schedule import Design, matching_group_sizes
+from server.design.schedule import Design
+from server.design.sizes import matching_group_sizes
 
 
 class Cost(NamedTuple):
@@ -26,8 +27,9 @@ def most_cost(design: Design) -> Cost:
     online, price_list = experiment.online, experiment.price_list
     waiting = online.pay_for(online.wait_seconds) if online else 0
     prize = max(*price_list.a, *price_list.b) if price_list else 0
-    # With either, the sum may be rounded up by one more coin.
-    idle, more = (extras and extras + money.round_to for extras in (waiting, waiting + prize))
+    # With any extra, the sum may be rounded up by one more coin.
+    idle = waiting + money.round_to if waiting else 0
+    more = waiting + prize + money.round_to if waiting + prize else 0
     spares = (experiment.most_admitted - experiment.participants) * (money.show_up_fee + idle)
     return Cost(each + more, total + experiment.participants * more + spares, why)
 

@@ -23,15 +23,28 @@ from server.design.plan import (
     Schedule,
     Texts,
 )
+from server.design.sizes import Planned, matching_group_sizes, shares, whole_groups
 
 
 def participant_name(number: int, among: int) -> str:
     return f"P{number:0{max(2, len(str(among)))}}"
 
 
+class _Turn(NamedTuple):
+    """A period, as the `nth` of its treatment, from 0."""
+
+    treatment: int
+    nth: int
+
+
 @dataclass(frozen=True)
 class Design:
-    """An experiment with everything that its file refers to."""
+    """An experiment with everything that its file refers to: its table of values and its texts.
+
+    `load_design` reads one from a file, and `of` from a journal's `recipe`. Once it is known who
+    has come, `schedule` draws who meets whom, and their markets; online, `next_group` does so for
+    one matching group at a time. The same people and seed always give the same draws.
+    """
 
     experiment: Experiment
     table: dict[tuple[int, int | None], Market] | None = None
@@ -63,7 +76,7 @@ class Design:
         waiting = Random(f"{seed}/cohorts").sample(people, len(people))
         numbers, planned = _Numbering(), matching_group_sizes(self.experiment)
         matching_groups: list[MatchingGroupPlan] = []
-        for each, count in zip(planned, self._shares(planned, len(people)), strict=True):
+        for each, count in zip(planned, shares(self.experiment, len(people)), strict=True):
             members, waiting = waiting[:count], waiting[count:]
             if members:
                 matching_groups.append(
@@ -92,53 +105,48 @@ class Design:
                     dice[member] = rng.randint(1, price_list.rows), rng.randint(1, price_list.rows)
         return Schedule(matching_groups=tuple(matching_groups), lottery=lottery, dice=dice)
 
-    def _shares(self, planned: list["Planned"], people: int) -> list[int]:
-        """Between subjects, people are dealt a group at a time, so that no treatment is lost."""
-        shares, between = [0] * len(planned), self.experiment.design == "between"
-        turns = [
-            (place // unit if between else 0, matching_group)
-            for matching_group, (treatments, size) in enumerate(planned)
-            for unit in [_whole_groups(self.experiment, treatments)]
-            for place in range(size)
-        ]
-        # Matching groups are filled in waves: one for each arm, and then the next.
-        wave = len(self.experiment.arms)
-        for _, matching_group in sorted(turns, key=lambda turn: (turn[1] // wave, turn))[:people]:
-            shares[matching_group] += 1
-        return shares
-
     def _matching_group(
-        self, index: int, members: list[str], planned: "Planned", seed: int, numbers: "_Numbering"
+        self, index: int, members: list[str], planned: Planned, seed: int, numbers: "_Numbering"
     ) -> MatchingGroupPlan:
-        experiment, rng = self.experiment, Random(f"{seed}/matching/{index}")
-        turns = [(n, nth) for n in planned.treatments for nth in range(experiment.parts[n].periods)]
+        parts, rng = self.experiment.parts, Random(f"{seed}/matching/{index}")
+        turns = [_Turn(n, nth) for n in planned.treatments for nth in range(parts[n].periods)]
         # Places beyond the members are empty, and are matched like people.
-        unit = _whole_groups(experiment, planned.treatments)
+        unit = whole_groups(self.experiment, planned.treatments)
+        fewest_places = math.ceil(len(members) / unit) * unit
         try:
-            matched = self._matched(-(-len(members) // unit) * unit, turns, rng)
+            matched = self._matched(fewest_places, turns, rng)
         except InputError:
             matched = self._matched(planned.size, turns, rng)
+        in_place = dict(enumerate(members))
         periods = []
-        for number, ((treatment, nth), grouping) in enumerate(zip(turns, matched, strict=True), 1):
-            part, groups = experiment.parts[treatment], []
-            for places in grouping:
-                seated = [members[place] if place < len(members) else None for place in places]
-                if any(seated):
-                    group, rank = numbers.next(number, treatment)
-                    if not experiment.values.same_across_treatments:
-                        market = self._market(part, seed, number, group)
-                    else:
-                        among = rank if experiment.design == "between" else group
-                        market = self._market(part, seed, nth + 1, among)
-                    bots_seed = seat_seed(seed, f"bots/{number}/{group}")
-                    groups.append(self._group(group, market, seated, part, bots_seed))
-            paid = nth >= part.practice_periods
-            periods.append(
-                PeriodPlan(number=number, treatment=treatment, paid=paid, groups=tuple(groups))
-            )
+        for number, (turn, grouping) in enumerate(zip(turns, matched, strict=True), 1):
+            seating = [[in_place.get(place) for place in places] for places in grouping]
+            periods.append(self._period(number, turn, seating, seed, numbers))
         return MatchingGroupPlan(members=tuple(sorted(members)), periods=tuple(periods))
 
-    def _matched(self, places: int, turns: list[tuple[int, int]], rng: Random) -> list[Grouping]:
+    def _period(
+        self,
+        number: int,
+        turn: _Turn,
+        seating: list[list[str | None]],
+        seed: int,
+        numbers: "_Numbering",
+    ) -> PeriodPlan:
+        experiment, groups = self.experiment, []
+        part = experiment.parts[turn.treatment]
+        for seated in filter(any, seating):
+            group, rank = numbers.next(number, turn.treatment)
+            if experiment.values.same_across_treatments:
+                among = rank if experiment.design == "between" else group
+                market = self._market(part, seed, turn.nth + 1, among)
+            else:
+                market = self._market(part, seed, number, group)
+            bots_seed = seat_seed(seed, f"bots/{number}/{group}")
+            groups.append(self._group(group, market, seated, part, bots_seed))
+        paid = turn.nth >= part.practice_periods
+        return PeriodPlan(number=number, treatment=turn.treatment, paid=paid, groups=tuple(groups))
+
+    def _matched(self, places: int, turns: list[_Turn], rng: Random) -> list[Grouping]:
         experiment = self.experiment
         roles = [experiment.parts[treatment].people for treatment, _ in turns]
         if all(len(set(each)) == 1 for each in roles):
@@ -181,15 +189,17 @@ class Design:
         roles: dict[str, str] = {}
         for seat, bidder in zip(part.seats, market.bidders, strict=True):
             strategy = seat.bot
-            if strategy is None and (person := next(waiting)):
-                people[bidder.name] = person
-            elif strategy is None and self.experiment.short_group == "smaller":
-                continue
-            elif strategy is None:
-                strategy = "sincere"
-                filled.append(bidder.name)
+            if strategy is None:
+                if person := next(waiting):
+                    people[bidder.name] = person
+                elif self.experiment.short_group == "smaller":
+                    continue
+                else:
+                    strategy = "sincere"
+                    filled.append(bidder.name)
             bidders.append(bidder.model_copy(update={"strategy": strategy}))
-            roles |= {bidder.name: seat.role} if seat.role else {}
+            if seat.role:
+                roles[bidder.name] = seat.role
         market = market.model_copy(update={"bidders": tuple(bidders)})
         return GroupPlan(
             number=number,
@@ -213,43 +223,3 @@ class _Numbering:
     def next(self, period: int, treatment: int) -> tuple[int, int]:
         self._counts.update([(period, None), (period, treatment)])
         return self._counts[period, None], self._counts[period, treatment]
-
-
-class Planned(NamedTuple):
-    """A matching group's treatments, in order, and its number of people."""
-
-    treatments: list[int]
-    size: int
-
-
-def _whole_groups(experiment: Experiment, treatments: list[int]) -> int:
-    """The fewest people who fill whole groups in each of these treatments."""
-    return math.lcm(*(len(part.people) for part in experiment.parts_of(treatments)))
-
-
-def matching_group_sizes(experiment: Experiment) -> list[Planned]:
-    arms, total = experiment.arms, experiment.participants
-    matching_groups: list[Planned] = []
-    seated = 0
-    while seated < total:
-        lap, turn = divmod(len(matching_groups), len(arms))
-        first = lap % len(arms[turn]) if experiment.rotate_order else 0
-        treatments = arms[turn][first:] + arms[turn][:first]
-        unit = _whole_groups(experiment, treatments)
-        usual = unit if experiment.matching == "partner" else -(-total // len(arms))
-        size = experiment.matching_group_size or usual
-        if size % unit:
-            raise InputError(
-                f"a matching group of {size} people cannot be split into groups of {unit}; "
-                "change 'participants', 'matching_group_size' or 'group_size'"
-            )
-        matching_groups.append(Planned(treatments, size))
-        seated += size
-    if seated != total:
-        raise InputError(
-            f"{total} participants do not fill whole matching groups of {size}; the next fit is "
-            f"{seated}. Plan for that: a session can start with fewer"
-        )
-    if len(matching_groups) < len(arms):
-        raise InputError(f"{len(arms)} arms between subjects need {len(arms)} matching groups")
-    return matching_groups

@@ -10,7 +10,8 @@ from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from server.design.loading import check_playable
 from server.design.plan import GroupPlan, MatchingGroupPlan, OnlinePlan, PeriodPlan, Plan, Schedule
-from server.design.schedule import Design, matching_group_sizes, participant_name
+from server.design.schedule import Design, participant_name
+from server.design.sizes import matching_group_sizes
 from server.design.spec import Timing, Treatment
 
 # No 0, O, 1, I or L, which people mix up. Eight of these are almost 40 bits.
@@ -21,6 +22,11 @@ ADJUSTABLE = {"pace", "solve_seconds"}
 
 @dataclass(frozen=True)
 class Setup:
+    """All that `host` needs: the `plan` for the journal, and the way to draw the schedule.
+
+    Make one with `for_markets`, `for_experiment` or `for_room`.
+    """
+
     plan: Plan
     schedule: Callable[[list[str], int], Schedule]
     """From the participants who are seated, and the session's seed."""
@@ -61,11 +67,7 @@ def for_markets(
         period = PeriodPlan(number=1, treatment=0, paid=True, groups=(group,))
         matching_groups.append(MatchingGroupPlan(members=tuple(people.values()), periods=(period,)))
     schedule = Schedule(matching_groups=tuple(matching_groups), lottery={})
-    codes = {
-        member: new_code()
-        for matching_group in matching_groups
-        for member in matching_group.members
-    }
+    codes = {member: new_code() for each in matching_groups for member in each.members}
     plan = Plan(
         name=markets[0].name,
         fingerprint=fingerprint(
