@@ -91,7 +91,8 @@ def _refuse_unless_harmless(setup: Setup, session: Session, journal: Path) -> No
         return
     found.sort(key=lambda each: each[0].endswith(".instructions"))
     lines = [f"{place}: {what}" for place, what in found[:_MOST_DIFFERENCES]]
-    lines += [f"and {len(found) - len(lines)} more"] * (len(found) > len(lines))
+    if unlisted := len(found) - len(lines):
+        lines.append(f"and {unlisted} more")
     listed = "\n  ".join(lines or ["its values, groups, periods or seed"])
     raise JournalError(
         f"{journal}: holds the session {plan.name!r}, which was started from another file or with "
@@ -117,9 +118,7 @@ def _described(plan: Plan, schedule: Schedule | None) -> dict[str, Any]:
         found |= Design.of(plan.recipe).experiment.model_dump(mode="json", by_alias=True)
         found["table"] = [row.model_dump(mode="json") for row in plan.recipe.table]
     elif schedule and plan.is_plain:
-        groups = [
-            matching_group.periods[0].groups[0] for matching_group in schedule.matching_groups
-        ]
+        groups = [each.periods[0].groups[0] for each in schedule.matching_groups]
         found |= {"markets": [each.market.model_dump() for each in groups], "seed": plan.seed}
     kept = {"name", "treatments", "timing", "money", "questionnaire", "projector"}
     found |= plan.model_dump(mode="json", include=kept, exclude={"timing": ADJUSTABLE})

@@ -104,6 +104,8 @@ class Part(NamedTuple):
 
 
 class Experiment(Model):
+    """The keys of the file, checked. `parts` gives each treatment with what it inherits."""
+
     name: Name
     seed: Whole | None = None
     participants: Annotated[Whole, Field(ge=1, le=MAX_PARTICIPANTS)]

@@ -43,6 +43,8 @@ class MatchingGroupPlan(Model):
 
 
 class Schedule(Model):
+    """All that is drawn once it is known who has come."""
+
     model_config = STORED_BY_ALIAS
     matching_groups: Annotated[tuple[MatchingGroupPlan, ...], Field(alias="cohorts")]
     lottery: dict[str, tuple[int, ...]]
@@ -103,6 +105,8 @@ class Texts(Model):
 
 
 class Plan(Model):
+    """All that is fixed about a session before anyone comes. It is the journal's first entry."""
+
     name: str
     fingerprint: str
     """Of the file and options that it came from, to tell a restart from a mix-up."""
@@ -140,8 +144,8 @@ class Plan(Model):
     @property
     def join_code(self) -> str | None:
         """The one code by which people come to a room or an online study."""
-        door = self.room or self.online
-        return door.join_code if door else None
+        by_one_link = self.room or self.online
+        return by_one_link.join_code if by_one_link else None
 
     @property
     def is_plain(self) -> bool:

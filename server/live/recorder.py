@@ -19,7 +19,13 @@ _DISK_PATIENCE = 3
 
 
 class Recorder:
-    """Holds each message back until every entry made before it is on the disk."""
+    """Writes entries to the journal, and holds each message back until those before it are safe.
+
+    Call `record` with each entry, and then `tell` with each message that follows from it. Neither
+    waits: one thread commits a batch of entries at a time, and the messages that were held for it
+    are then sent, in order. A commit that fails is tried again until it succeeds; `on_trouble`
+    hears the cause, and None once it is mended. All methods are for the event loop.
+    """
 
     def __init__(
         self,

@@ -8,6 +8,8 @@ from server.session.matching_group import MatchingGroup, Participant
 
 @dataclass
 class Change:
+    """What `Session.apply` returns."""
+
     auctions: list[LiveAuction] = field(default_factory=list)
     matching_groups: list[MatchingGroup] = field(default_factory=list)
     redraw: list[Participant] = field(default_factory=list)

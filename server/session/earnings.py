@@ -30,7 +30,8 @@ def note_result(plan: Plan, auction: LiveAuction, outcome: Outcome, person: Part
     counts = auction.paid and not auction.stopped
     # An auction that is voided afterwards ends a second time, and is then already in their past.
     is_gone = person.withdrew and period not in person.past
-    if is_gone and not (counts and profit < 0 and answers_for(auction, person)):
+    bears_a_loss = counts and profit < 0 and answers_for(auction, person)
+    if is_gone and not bears_a_loss:
         return
     if counts:
         person.payoffs[period] = _earned(plan, auction, seat, profit)

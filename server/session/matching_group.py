@@ -12,6 +12,8 @@ from server.session.live_auction import LiveAuction
 
 @dataclass
 class Participant:
+    """One person, for the whole session. In each period they have a `seat` in an `auction`."""
+
     name: str
     arrival: int | None = None
     """Their place in the order of first arrivals."""
@@ -79,7 +81,12 @@ class Page(NamedTuple):
 
 
 class MatchingGroup:
-    """A matching group, and the page that it is on."""
+    """People who may meet each other, and the page that they are all on.
+
+    Its pages are laid out at the start: a briefing before each treatment, one page for each
+    period, and the closing page. `advance` turns to the next, which opens that period's auctions.
+    `step` numbers the pages, so that a request about an earlier one can be refused.
+    """
 
     def __init__(
         self,
@@ -150,9 +157,9 @@ class MatchingGroup:
 
     def missing_instructions(self) -> tuple[str, ...]:
         """Who would miss them if the page turned now. The host's handover excuses a person."""
-        if self._plan.room:
+        if self._plan.room or self.page.kind != "briefing":
             return ()
-        unread = [each for each in self.members if self.page.kind == "briefing" and not each.ready]
+        unread = [each for each in self.members if not each.ready]
         return tuple(each.name for each in unread if not each.present and each.stand_in != "host")
 
     def advance(self, now: float, missed: tuple[str, ...]) -> None:
@@ -201,7 +208,7 @@ class MatchingGroup:
         self.auctions = []
         if period and kind == "auction":
             self.auctions = [LiveAuction(period, group, self._plan, now) for group in period.groups]
-        seats = {name: (t, seat) for t in self.auctions for seat, name in t.people.items()}
+        seats = {name: (each, seat) for each in self.auctions for seat, name in each.people.items()}
         for member in self.members:
             member.ready = False
             if kind != "auction":

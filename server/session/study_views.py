@@ -58,12 +58,9 @@ def is_forfeited(person: Participant, period: int) -> bool:
 def on_return(session: Session, person: Participant) -> list[wire.Message]:
     """For someone who has their seat back in an auction in which a bot has bid for them."""
     money, auction = session.plan.money, person.auction
-    if (
-        not (money and auction)
-        or auction.result
-        or person.stand_in
-        or person.seat not in auction.stood_in
-    ):
+    if money is None or auction is None or auction.result:
+        return []
+    if person.stand_in or person.seat not in auction.stood_in:
         return []
     forfeit = money.on_absence == "forfeit" and auction.paid
     text = sentences(
