@@ -3,11 +3,13 @@
 from doubletrack.auction.outcome import Outcome
 from doubletrack.audit.benchmark import Benchmark, benchmark
 from doubletrack.bids.bid import Bid
+from doubletrack.bots.groups import GroupStrategy
 from doubletrack.errors import DoubletrackError, InputError, StrategyError
 from doubletrack.files.loading import load_market
 from doubletrack.items import Items
 from doubletrack.markets.generate import generate
 from doubletrack.markets.market import Market
+from doubletrack.research.tournament import tournament
 from doubletrack.running import parallel_env, run
 from doubletrack.strategy import Seat, Strategy, View
 from doubletrack.valuations import Valuation
@@ -16,6 +18,7 @@ __all__ = [
     "Benchmark",
     "Bid",
     "DoubletrackError",
+    "GroupStrategy",
     "InputError",
     "Items",
     "Market",
@@ -30,4 +33,5 @@ __all__ = [
     "load_market",
     "parallel_env",
     "run",
+    "tournament",
 ]

@@ -21,9 +21,16 @@ Names = Annotated[
 
 
 @dataclass
-class Accomplice(Strategy):
+class GroupStrategy(Strategy):
+    """Is played in several seats. A tournament tells each its partners, and adds their payoffs."""
+
     partners: Names = ()
-    """The other members, as `B` or `B+C`."""
+    """The other members' seats. In a text, `B` or `B+C`."""
+
+
+@dataclass
+class Accomplice(GroupStrategy):
+    """What the built-in groups share."""
 
     def report(self, seat: Seat) -> Valuation:
         for partner in self.partners:

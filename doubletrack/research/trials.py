@@ -1,57 +1,28 @@
 """A tournament's unit of work: each strategy and mechanism on one drawn market."""
 
-import contextlib
-import hashlib
-import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from doubletrack.auction.outcome import Outcome
-from doubletrack.auction.rules import Audit, Rules
-from doubletrack.bots.catalogue import load_strategy
-from doubletrack.bots.groups import Accomplice, Cartel, ColludingLosers, Shills
 from doubletrack.errors import DoubletrackError
-from doubletrack.markets.generate import Draw
 from doubletrack.markets.market import Market
-from doubletrack.plugins.own_code import prints_to_stderr
+from doubletrack.research.contest import Contest, market_for
+from doubletrack.research.entrants import Entrant
+from doubletrack.research.seating import bots_for, seating
 from doubletrack.research.watchdog import Hung, watched
 from doubletrack.simulate import Simulation
 from doubletrack.solvers.welfare import efficient
-from doubletrack.strategy import Strategy, seat_seed
+from doubletrack.strategy import Strategy
 
 HUNG = "hung: "
 SKIPPED = "skipped, because it hung in an earlier run"
 
 
-@dataclass(frozen=True)
-class Contest:
-    """All that a worker needs. It carries users' code, since a worker may not have their files."""
-
-    strategies: dict[str, bytes | None]
-    mechanisms: tuple[str, ...]
-    draw: Draw
-    seed: int
-    audit: Audit
-    hang_seconds: float
-
-    def settings(self) -> str:
-        """All that the results depend on, as JSON."""
-        strategies = {
-            text: hashlib.sha256(source).hexdigest() if source else None
-            for text, source in self.strategies.items()
-        }
-        rest = {"mechanisms": self.mechanisms, "seed": self.seed, "audit": self.audit}
-        return json.dumps(
-            {"strategies": strategies, "draw": self.draw.model_dump()} | rest, indent=1
-        )
-
-    def fingerprint(self) -> str:
-        return hashlib.sha256(self.settings().encode()).hexdigest()
-
-
 class Trial(NamedTuple):
-    """`gain` and `harm` are against the all-sincere run on the same market."""
+    """`gain` and `harm` are against the run in which the strategy's seats bid sincerely.
+
+    That run has the same market, rivals and seed, so the strategy is all that differs.
+    """
 
     market: int
     strategy: str
@@ -67,77 +38,85 @@ class Trial(NamedTuple):
 
 def play_markets(contest: Contest, numbers: Sequence[int], hung: frozenset[str]) -> list[Trial]:
     trials: list[Trial] = []
-    with prints_to_stderr() if any(contest.strategies.values()) else contextlib.nullcontext():
+    with contest.quiet():
         for number in numbers:
-            market = contest.draw.market(f"{contest.seed}/{number}")
-            best = efficient([*market.values.values(), market.seller])[0]
+            market = contest.market(number)
+            best = best_welfare(market)
             for mechanism in contest.mechanisms:
-                seed = seat_seed(contest.seed, str(number))
-                rules = Rules(mechanism=mechanism, audit=contest.audit, seed=seed)
-                sincere = Simulation(market, rules, {}).finish()
-                for text in contest.strategies:
-                    trial = Trial(number, text, mechanism, error=SKIPPED)
-                    if text not in hung:
-                        trial = _trial(contest, trial, market, rules, sincere, best)
-                        hung |= {text} if trial.error.startswith(HUNG) else set()
+                runs = _PairedRuns(contest, market, mechanism, number, best)
+                for entrant in contest.strategies:
+                    trial = Trial(number, entrant.name, mechanism, error=SKIPPED)
+                    if entrant.name not in hung:
+                        trial = runs.trial(entrant, trial)
+                        hung |= {entrant.name} if trial.error.startswith(HUNG) else set()
                     trials.append(trial)
     return trials
 
 
-def _trial(
-    contest: Contest, blank: Trial, market: Market, rules: Rules, sincere: Outcome, best: int
-) -> Trial:
-    source = contest.strategies[blank.strategy]
-    # A user's bot gets its own copy, so that nothing it does can reach the other runs.
-    copy = Market(market.spec.model_copy(deep=True)) if source else market
-    try:
-        played, seats, owners = _seating(load_strategy(blank.strategy, source), copy, sincere)
-        simulation = Simulation(played, rules, seats)
-        outcome = watched(simulation, simulation.finish, contest.hang_seconds)
-    except DoubletrackError as error:
-        return blank._replace(error=HUNG * isinstance(error, Hung) + " ".join(str(error).split()))
-    # Shill seats pool what they win, and their one owner values the pool.
+def best_welfare(market: Market) -> int:
+    return efficient([*market.values.values(), market.seller])[0]
+
+
+def error_text(error: DoubletrackError) -> str:
+    """On one line, and marked if the bot hung."""
+    return HUNG * isinstance(error, Hung) + " ".join(str(error).split())
+
+
+class _PairedRuns:
+    """One market under one mechanism. Strategies that face the same rivals share a baseline."""
+
+    def __init__(
+        self, contest: Contest, market: Market, mechanism: str, number: int, best: int
+    ) -> None:
+        self._contest, self._market, self._best = contest, market, best
+        self._rules = contest.rules(mechanism, number)
+        self._sincere = self._play(market, {})
+        self._baselines: dict[tuple[str, ...], Outcome | DoubletrackError] = {(): self._sincere}
+
+    def _play(self, market: Market, bots: Mapping[str, Strategy]) -> Outcome:
+        simulation = Simulation(market, self._rules, bots)
+        return watched(simulation, simulation.finish, self._contest.hang_seconds)
+
+    def _baseline(self, rivals: dict[str, Entrant]) -> Outcome:
+        if (seats := tuple(rivals)) not in self._baselines:
+            try:
+                market = market_for(self._market, rivals.values())
+                self._baselines[seats] = self._play(market, bots_for(rivals))
+            except DoubletrackError as error:  # Kept, so that a rival hangs only once.
+                self._baselines[seats] = error
+        if isinstance(found := self._baselines[seats], DoubletrackError):
+            raise found
+        return found
+
+    def trial(self, entrant: Entrant, blank: Trial) -> Trial:
+        copy = market_for(self._market, [entrant, *self._contest.rivals])
+        try:
+            played, owners, rivals = seating(self._contest, entrant, copy, self._sincere)
+            baseline = self._baseline(rivals)
+            bots = bots_for(dict.fromkeys(owners, entrant)) | bots_for(rivals)
+            outcome = self._play(played, bots)
+        except DoubletrackError as error:
+            return blank._replace(error=error_text(error))
+        payoffs, welfare = _pooled(self._market, outcome, owners)
+        change = {name: payoff - (baseline.payoffs[name] or 0) for name, payoff in payoffs.items()}
+        gain = sum(change[name] for name in set(owners.values()))
+        return blank._replace(
+            gain=gain,
+            harm=gain - sum(change.values()),
+            efficiency=round(welfare / self._best, 6) if self._best else 1.0,
+            revenue=sum(outcome.payments.values()),
+            moves=outcome.price_steps,
+            void=int(outcome.status == "void"),
+            error="",
+        )
+
+
+def _pooled(market: Market, outcome: Outcome, owners: dict[str, str]) -> tuple[dict[str, int], int]:
+    """The payoffs and the welfare. Shill seats pool what they win, and their owner values that."""
     items, worth, payoffs = market.items, {}, {}
     for name, values in market.values.items():
-        own = [seat for seat in played.bidders if owners.get(seat, seat) == name]
-        pooled = tuple(
-            map(sum, zip(*(items.bundle(outcome.allocation[s]) for s in own), strict=True))
-        )
-        worth[name] = values.value(pooled)
+        own = [seat for seat in outcome.allocation if owners.get(seat, seat) == name]
+        bundles = [items.bundle(outcome.allocation[seat]) for seat in own]
+        worth[name] = values.value(tuple(map(sum, zip(*bundles, strict=True))))
         payoffs[name] = worth[name] - sum(outcome.payments[seat] for seat in own)
-    change = {name: payoff - (sincere.payoffs[name] or 0) for name, payoff in payoffs.items()}
-    gain = sum(change[name] for name in set(owners.values()))
-    welfare = sum(worth.values()) + market.seller.value(items.bundle(outcome.unsold))
-    return blank._replace(
-        gain=gain,
-        harm=gain - sum(change.values()),
-        efficiency=round(welfare / best, 6) if best else 1.0,
-        revenue=sum(outcome.payments.values()),
-        moves=outcome.price_steps,
-        void=int(outcome.status == "void"),
-        error="",
-    )
-
-
-def _seating(
-    strategy: Strategy, market: Market, sincere: Outcome
-) -> tuple[Market, dict[str, Strategy], dict[str, str]]:
-    """The market to play, the liars' seats with their strategies, and who owns each such seat."""
-    first = market.bidders[0]
-    if not isinstance(strategy, Accomplice):
-        return market, {first: strategy}, {first: first}
-    everyone = isinstance(strategy, Cartel) and not strategy.partners
-    members = list(market.bidders[: None if everyone else max(2, 1 + len(strategy.partners))])
-    owners = dict(zip(members, members, strict=True))
-    if isinstance(strategy, ColludingLosers):
-        members = sorted(market.bidders, key=lambda name: sincere.payoffs[name] or 0)[:2]
-        owners = dict(zip(members, members, strict=True))
-    elif isinstance(strategy, Shills):
-        shill = market.spec.bidders[0].model_copy(update={"name": f"{first}'s shill"})
-        market = Market(market.spec.model_copy(update={"bidders": (*market.spec.bidders, shill)}))
-        owners = {first: first, shill.name: first}
-    seats: dict[str, Strategy] = {
-        seat: replace(strategy, partners=tuple(other for other in owners if other != seat))
-        for seat in owners
-    }
-    return market, seats, owners
+    return payoffs, sum(worth.values()) + market.seller.value(items.bundle(outcome.unsold))

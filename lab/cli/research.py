@@ -3,22 +3,44 @@
 import contextlib
 import shlex
 import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
-from doubletrack import InputError
-from doubletrack.auction.rules import Audit, Rules, terms
+from doubletrack.auction.rules import Audit
 from doubletrack.errors import located
-from doubletrack.files.validation import validate
+from doubletrack.research.contest import Contest, mechanism_names
+from doubletrack.research.entrants import distinct, listed
+from doubletrack.research.deviate import Search
+from doubletrack.research.seating import check_seats
+from doubletrack.research.tournament import USUAL_MECHANISMS
+from doubletrack.research.workers import Workers
 from lab.cli import options, shells
 from lab.cli.options import DrawOptions, Json, MarketName, RuleOptions
 from lab.output import progress
 from lab.output.json_output import print_json
+from lab.research import folders
 
 Count = Annotated[int, Parameter(validator=validators.Number(gte=1))]
 Several = Parameter(consume_multiple=True, json_list=False)
+WorkerCount = Annotated[
+    int | None,
+    Parameter(
+        validator=validators.Number(gte=1, lte=256),
+        help="Local processes. By default, one for each core. Windows uses at most 61.",
+    ),
+]
+Scheduler = Annotated[
+    str | None, Parameter(help="The address of a Dask scheduler, to use its cluster instead.")
+]
+HangSeconds = Annotated[
+    float,
+    Parameter(
+        validator=validators.Number(gt=0), help="How long your own bot may think in a round."
+    ),
+]
 _USUAL_STRATEGIES = ("shade", "inflate", "hide-complements", "spite", "ring", "colluding-losers")
 
 
@@ -38,8 +60,6 @@ def deviate(
     bidder: Who may lie. Repeat it for a coalition that shares its profits.
     tries: The least number of deviations to try.
     """
-    from doubletrack.research.deviate import Search
-
     loaded = options.load(market)
     rules = rule_options.rules(loaded)
     with located(market):
@@ -53,7 +73,8 @@ def deviate(
             words += [f"--{name.replace('_', '-')}", str(value)]
     command, in_powershell = _rerun(words, found.best)
     if as_json:
-        print_json(vars(found) | {"rerun": command, "unit": loaded.unit.step})
+        shown = {key: value for key, value in vars(found).items() if key != "lies"}
+        print_json(shown | {"rerun": command, "unit": loaded.unit.step})
         return
     who, show = " and ".join(members), loaded.unit.show
     print(f"Under {rules.mechanism}, sincere bidding earns {who} {show(found.sincere_payoff)}.")
@@ -91,53 +112,74 @@ def tournament(
     mechanisms: Annotated[
         list[str] | None, Several, Parameter(name=["--mechanism", "--mechanisms"])
     ] = None,
+    rivals: Annotated[list[str] | None, Several, Parameter(name=["--rival", "--rivals"])] = None,
+    seats: Annotated[int | None, Parameter(validator=validators.Number(gte=1))] = None,
     markets: Count = 200,
     seed: int = 0,
     draw_options: DrawOptions = DrawOptions(),
     audit: Audit = "off",
     out: Path | None = None,
-    workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1, lte=256))] = None,
-    scheduler: str | None = None,
-    hang_seconds: Annotated[float, Parameter(validator=validators.Number(gt=0))] = 10,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    hang_seconds: HangSeconds = 10,
     as_json: Json = False,
 ) -> None:
-    """Try strategies under mechanisms on many drawn markets, against sincere rivals.
+    """Try strategies under mechanisms on many drawn markets, against any rivals.
 
     Parameters
     ----------
     strategies: Names such as shade:0.8, or my_bot.py:MyBot.
     mechanisms: By default, spdt and idt.
+    rivals: Strategies that take the other seats in turn. By default, those bid sincerely.
+    seats: How many seats each strategy takes. By default one, or two for a group.
     markets: How many to draw.
     seed: The same seed gives the same table, with any number of workers.
     audit: What happens to bids that no fixed values explain.
     out: The folder for the CSV files and the plot. The same command resumes from it.
-    workers: Local processes. By default, one for each core. Windows uses at most 61.
-    scheduler: The address of a Dask scheduler, to use its cluster instead.
-    hang_seconds: How long your own bot may think in a round.
     """
+    from lab.research import tournament as running
+
+    with contextlib.redirect_stdout(sys.stderr):
+        names = [name for each in mechanisms or USUAL_MECHANISMS for name in each.split(",")]
+        contest = Contest(
+            distinct(strategies or _USUAL_STRATEGIES),
+            mechanism_names(names),
+            draw_options.draw(),
+            markets,
+            seed,
+            audit,
+            hang_seconds,
+            tuple(listed(rivals or ())),
+            seats,
+        )
+        check_seats(contest)
+    folder = out or folders.usual("tournament", contest)
+    with _playing(contest, workers, scheduler) as (pool, advance):
+        standings = running.run_tournament(contest, folder, pool, advance)
+    running.save(standings, folder)
+    for failure in standings.failures():
+        options.warn(failure)
+    if as_json:
+        unit = contest.market(0).unit.step
+        print_json([record | {"unit": unit} for record in standings.records()])
+    else:
+        running.print_standings(standings, contest)
+        print(f"Saved in {folder}: summary.csv, runs.csv and gains.png.")
+
+
+@contextlib.contextmanager
+def _playing(
+    contest: Contest, count: int | None, scheduler: str | None
+) -> Iterator[tuple[Workers, Callable[[int], None]]]:
+    """The workers, and a bar to be told how many markets are done."""
     from rich.console import Console
     from rich.progress import Progress
 
-    from doubletrack.bots.catalogue import load_strategy, source_of
-    from doubletrack.research.trials import Contest
-    from lab.research import tournament as running
+    from lab.research import pools
 
-    draw, sources = (
-        draw_options.draw(),
-        {text: source_of(text) for text in strategies or _USUAL_STRATEGIES},
-    )
-    for text, source in sources.items():
-        if not text.isprintable():
-            raise InputError(f"strategy {text!r}: write it on one line")
-        with contextlib.redirect_stdout(sys.stderr):
-            load_strategy(text, source)
-    names = [name for each in mechanisms or ("spdt", "idt") for name in each.split(",")]
-    chosen = tuple(dict.fromkeys(validate(Rules, {"mechanism": name}).mechanism for name in names))
-    sample = draw.market(seed)
-    for name in chosen:
-        terms(sample, RuleOptions(mechanism=name).rules(sample))
-    contest = Contest(sources, chosen, draw, seed, audit, hang_seconds)
-    folder = out or Path(f"tournament-{contest.fingerprint()[:8]}")
+    sample = contest.draw.market(contest.seed)
+    for name in contest.mechanisms:
+        RuleOptions(mechanism=name).rules(sample)  # Warns where the theory does not hold.
     progress.stop()
     bar = Progress(
         console=Console(stderr=True),
@@ -145,16 +187,6 @@ def tournament(
         redirect_stdout=False,
         disable=not sys.stderr.isatty(),
     )
-    with running.workers(workers or running.local_cores(), scheduler) as (executor, width), bar:
-        task = bar.add_task("Markets", total=markets)
-        standings = running.run_tournament(
-            contest, markets, folder, executor, width, lambda done: bar.update(task, completed=done)
-        )
-    standings.save(folder)
-    for failure in standings.failures():
-        print(f"warning: {failure}", file=sys.stderr)
-    if as_json:
-        print_json([record | {"unit": sample.unit.step} for record in standings.records()])
-    else:
-        standings.print()
-        print(f"Saved in {folder}: summary.csv, runs.csv and gains.png.")
+    with pools.workers(count, scheduler) as workers, bar:
+        task = bar.add_task("Markets", total=contest.markets)
+        yield workers, lambda done: bar.update(task, completed=done)

@@ -1,118 +1,65 @@
-"""Runs a contest on many markets, in parallel, in order, and so that it can resume."""
+"""A tournament as the command runs it: saved as it goes, so that it can resume, and printed."""
 
-import contextlib
 import csv
 import io
-import multiprocessing
-import os
-import signal
-import sys
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from doubletrack import DoubletrackError, InputError
-from doubletrack.plugins.threads import start_thread
-from doubletrack.research.trials import HUNG, SKIPPED, Contest, Trial, play_markets
-from lab.output.spreadsheets import as_text, from_text
-from lab.research.standings import Standings
-
-_MARKETS_A_TASK = 5
-_TASKS_AHEAD = 4
-_MOST_WORKERS_ON_WINDOWS = 61  # A process pool there refuses more.
-
-
-def local_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
-
-
-@contextlib.contextmanager
-def workers(count: int, scheduler: str | None) -> Iterator[tuple[Executor | None, int]]:
-    """An executor, or None to work in this process; and how many tasks it runs at once."""
-    if scheduler:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('--scheduler needs the extra: pip install ".[cluster]"') from None
-        try:
-            client = Client(scheduler, timeout=10)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError) as error:
-            raise InputError(f"{scheduler}: no Dask scheduler answers ({error})") from None
-        with client:
-            threads = sum(client.nthreads().values())  # type: ignore[no-untyped-call]
-            yield client.get_executor(pure=False), max(2, threads)  # type: ignore[no-untyped-call]
-    elif count == 1:
-        yield None, 1
-    else:
-        if sys.platform == "win32":
-            count = min(count, _MOST_WORKERS_ON_WINDOWS)
-        # Workers leave Ctrl-C to this process, which saves its progress and stops them.
-        pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
-        try:
-            yield pool, count
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-            for child in multiprocessing.active_children():
-                child.terminate()
-
-
-def _serve_parent() -> None:
-    def leave_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    start_thread(leave_with_parent)
+from doubletrack.research.contest import Contest
+from doubletrack.research.standings import Standings, unless_hung
+from doubletrack.research.trials import HUNG, SKIPPED, Trial
+from doubletrack.research.workers import Workers
+from lab.output.spreadsheets import as_text, from_text, write_csv
+from lab.output.text import print_table
+from lab.research import folders
 
 
 def run_tournament(
-    contest: Contest,
-    markets: int,
-    folder: Path,
-    executor: Executor | None,
-    width: int,
-    progress: Callable[[int], None],
+    contest: Contest, folder: Path, workers: Workers, progress: Callable[[int], None]
 ) -> Standings:
-    _replay_failures(contest, markets, folder, executor, width)
-    standings, hung = Standings(contest), set[str]()
-
-    def count(trial: Trial) -> Trial:
-        standings.add(trial := _unless_hung(trial, hung))
-        return trial
-
-    done = 0
-    for trials in _saved(contest, folder):
-        if done < markets:
+    runs = folders.claim(folder, contest, folders.RUNS)
+    _replay_failures(contest, runs, workers)
+    standings, done = Standings(contest), 0
+    for trials in _saved(contest, runs):
+        if done < contest.markets:
             done += 1
             for trial in trials:
-                count(trial)
+                standings.add(trial)
     progress(done)
-    with (folder / "runs.csv").open("a", encoding="utf-8", newline="") as file:
-        for trials in _results(contest, range(done, markets), hung, executor, width):
-            _write(file, map(count, trials))
+    with runs.open("a", encoding="utf-8", newline="") as file:
+        for trials in standings.play(range(done, contest.markets), workers):
+            _write(file, trials)
             file.flush()
             progress(trials[-1].market + 1)
     return standings
 
 
-def _unless_hung(trial: Trial, hung: set[str]) -> Trial:
-    """Results come here in order, so the table does not depend on the number of workers."""
-    if trial.strategy in hung:
-        return Trial(*trial[:3], error=SKIPPED)
-    if trial.error.startswith(HUNG):
-        hung.add(trial.strategy)
-    return trial
+def save(standings: Standings, folder: Path) -> None:
+    records = standings.records()
+    write_csv(folder / "summary.csv", records[0], [list(each.values()) for each in records])
+    standings.figure().savefig(folder / "gains.png", dpi=120)
 
 
-def _replay_failures(
-    contest: Contest, markets: int, folder: Path, executor: Executor | None, width: int
-) -> None:
+def print_standings(standings: Standings, contest: Contest) -> None:
+    rows = []
+    for (strategy, mechanism), cell in standings.cells.items():
+        gain, harm, efficiency, revenue, moves, void = cell.means.values()
+        numbers = [gain.text(), cell.gained, harm.text(), efficiency.text(1, 100), revenue.text()]
+        rows.append([strategy, mechanism, *numbers, moves.text(0), void.text(0, 100)])
+    headings = ["Gain", "Won in", "Harm", "Effic. %", "Revenue", "Moves", "Void %"]
+    print_table(["Strategy", "Under", *headings], rows, text=2)
+    print()
+    baseline = "the all-sincere run on each market"
+    if contest.rivals:
+        print(f"The other seats play, in turn: {', '.join(each.name for each in contest.rivals)}.")
+        baseline = "bidding sincerely against these rivals"
+    print(f"Gain and harm are against {baseline}; ± is a 95% interval.")
+    print("'Won in' counts the markets in which the strategy beat sincere bidding.")
+
+
+def _replay_failures(contest: Contest, runs: Path, workers: Workers) -> None:
     """Play each saved run that failed again, unless it hung.
 
     The fault may have been the worker's, and the error's text cannot tell: a bot whose file had
@@ -120,76 +67,42 @@ def _replay_failures(
     """
     failed = {
         trial[:3]
-        for trials in _saved(contest, folder)
+        for trials in _saved(contest, runs)
         for trial in trials
-        if trial.market < markets and trial.error and not trial.error.startswith((HUNG, SKIPPED))
+        if trial.market < contest.markets
+        and trial.error
+        and not trial.error.startswith((HUNG, SKIPPED))
     }
-    numbers, texts = sorted({key[0] for key in failed}), {key[1] for key in failed}
-    failing = {text: source for text, source in contest.strategies.items() if text in texts}
-    again, hung = dict[tuple[int, str, str], Trial](), set[str]()
+    numbers, names = sorted({key[0] for key in failed}), {key[1] for key in failed}
+    failing = tuple(each for each in contest.strategies if each.name in names)
+    again = dict[tuple[int, str, str], Trial]()
     try:
-        for trials in _results(
-            replace(contest, strategies=failing), numbers, hung, executor, width
-        ):
-            for trial in (_unless_hung(each, hung) for each in trials):
+        for trials in Standings(replace(contest, strategies=failing)).play(numbers, workers):
+            for trial in trials:
                 if trial[:3] in failed and trial.error != SKIPPED:
                     again[trial[:3]] = trial
     finally:
         if again:
-            _amend(contest, folder, again)
+            _amend(contest, runs, again)
 
 
-def _amend(contest: Contest, folder: Path, again: dict[tuple[int, str, str], Trial]) -> None:
+def _amend(contest: Contest, runs: Path, again: dict[tuple[int, str, str], Trial]) -> None:
     """By way of a copy, so that being killed here loses no saved run."""
-    copy, hung = folder / "runs.csv.new", set[str]()
+    copy, hung = runs.with_suffix(".csv.new"), set[str]()
     with copy.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerow(Trial._fields)
-        for trials in _saved(contest, folder):
-            _write(file, (_unless_hung(again.get(each[:3], each), hung) for each in trials))
-    copy.replace(folder / "runs.csv")
+        for trials in _saved(contest, runs):
+            _write(file, (unless_hung(again.get(each[:3], each), hung) for each in trials))
+    copy.replace(runs)
 
 
 def _write(file: TextIO, trials: Iterable[Trial]) -> None:
     csv.writer(file).writerows(map(as_text, trial) for trial in trials)
 
 
-def _results(
-    contest: Contest, numbers: Sequence[int], hung: set[str], executor: Executor | None, width: int
-) -> Iterator[list[Trial]]:
-    """Only a few tasks are ever in hand, so memory does not grow with the number of markets."""
-    pending: deque[Future[list[Trial]]] = deque()
-    try:
-        for start in range(0, len(numbers), _MARKETS_A_TASK):
-            task = (contest, numbers[start : start + _MARKETS_A_TASK], frozenset(hung))
-            if executor is None:
-                yield play_markets(*task)
-                continue
-            pending.append(executor.submit(play_markets, *task))
-            if len(pending) >= _TASKS_AHEAD * width:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    except BrokenExecutor:
-        own = ", ".join(text for text, source in contest.strategies.items() if source)
-        suspects = f"; one of {own} may have ended it" if own else ""
-        raise DoubletrackError(
-            f"a worker process died{suspects}. Finished runs are saved"
-        ) from None
-
-
-def _saved(contest: Contest, folder: Path) -> Iterator[list[Trial]]:
+def _saved(contest: Contest, runs: Path) -> Iterator[list[Trial]]:
     """Each market that an earlier run finished. Anything after the last is cut off."""
-    settings, runs = folder / "settings.json", folder / "runs.csv"
-    folder.mkdir(parents=True, exist_ok=True)
-    text = contest.settings()
-    if runs.exists() and (not settings.exists() or settings.read_text("utf-8") != text):
-        raise InputError(
-            f"{folder}: holds a tournament with other settings or another version of a bot; "
-            "choose a new --out, or delete it"
-        )
-    settings.write_text(text, "utf-8")
     header = (",".join(Trial._fields) + "\r\n").encode()
-    runs.touch()
     with runs.open("r+b") as file:
         if file.readline() != header:
             file.seek(0)
@@ -212,4 +125,4 @@ def _trial_in(line: bytes, path: Path) -> Trial:
         )
         return Trial(*(from_text(cell) if kind is str else kind(cell) for kind, cell in cells))  # type: ignore[arg-type]
     except ValueError:
-        raise InputError(f"{path}: has been changed; choose a new --out, or delete it") from None
+        raise folders.changed(path) from None

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from lab.cli import research
-from lab.research import tournament
+from lab.research import pools
 from tests.support.markets import best, written
 
 
@@ -19,10 +19,10 @@ from tests.support.markets import best, written
 )
 def test_a_pool_is_no_wider_than_the_system_allows(monkeypatch, platform, asked, given):
     system = SimpleNamespace(**vars(sys) | {"platform": platform})
-    for module in (process, tournament):
+    for module in (process, pools):
         monkeypatch.setattr(module, "sys", system, raising=False)
-    with tournament.workers(asked, None) as (_, width):
-        assert width == given
+    with pools.workers(asked, None) as workers:
+        assert workers.width == given
 
 
 def read_by_cmd(line):

@@ -1,12 +1,13 @@
-"""What a resumed tournament does with runs that failed."""
+"""What a resumed tournament does with runs that failed, and with an old folder."""
 
 import csv
+import json
 from pathlib import Path
 
 import pytest
 
+from doubletrack.research import standings
 from doubletrack.research.trials import HUNG, SKIPPED
-from lab.research import tournament
 
 BOT = """
 import os
@@ -82,7 +83,7 @@ def test_a_hang_is_not_repeated_and_runs_beyond_the_markets_asked_for_are_left(p
 
 def test_an_interruption_keeps_what_was_played_again_and_all_the_rest(play, monkeypatch):
     play("t")
-    whole, real = rows("t"), tournament.play_markets
+    whole, real = rows("t"), standings.play_markets
     change("t", {(n, NAME, "idt"): NO_CLASS for n in range(8)})
 
     def interrupted(contest, numbers, hung):
@@ -90,6 +91,34 @@ def test_an_interruption_keeps_what_was_played_again_and_all_the_rest(play, monk
             raise KeyboardInterrupt
         return real(contest, numbers, hung)
 
-    monkeypatch.setattr(tournament, "play_markets", interrupted)
+    monkeypatch.setattr(standings, "play_markets", interrupted)
     assert play("t")[0] == 130
     assert [a[0] for a, b in zip(rows("t"), whole, strict=True) if a != b] == ["5", "6", "7"]
+
+
+FIRST_RELEASE = """\
+market,strategy,mechanism,gain,harm,efficiency,revenue,moves,void,error
+0,shade,spdt,-1,-3,0.923077,9,9,0,
+0,ring,spdt,16,0,1.0,-4,10,0,
+0,shills,spdt,1,-1,1.0,10,9,0,
+0,shade,idt,-1,-2,0.923077,10,9,0,
+0,ring,idt,-1,-2,0.846154,9,10,0,
+0,shills,idt,-4,0,1.0,16,9,0,
+"""
+
+
+def test_a_folder_of_the_first_release_is_found_and_resumes(cli):
+    draw = {"bidders": 4, "items": 4, "kind": "kits", "max_value": 12, "max_supply": 1}
+    settings = {
+        "strategies": {"shade": None, "ring": None, "shills": None},
+        "draw": draw | {"max_cap": 1, "max_reserve": 0},
+        "mechanisms": ["spdt", "idt"],
+        "seed": 0,
+        "audit": "off",
+    }
+    (old := Path("tournament-0123abcd")).mkdir()
+    (old / "settings.json").write_text(json.dumps(settings, indent=1))
+    (old / "runs.csv").write_text(FIRST_RELEASE, newline="\r\n")
+    words = "--strategy shade ring shills --max-value 12 --markets 2 --workers 1 --json"
+    assert cli("tournament", *words.split()) == cli("tournament", *words.split(), "--out", "new")
+    assert rows(old) == rows("new")

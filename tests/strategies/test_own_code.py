@@ -13,7 +13,9 @@ import pytest
 from doubletrack import InputError
 from doubletrack.bots.catalogue import load_strategy, source_of
 from doubletrack.markets.generate import Draw
-from doubletrack.research.trials import Contest, play_markets
+from doubletrack.research.contest import Contest
+from doubletrack.research.entrants import Entrant
+from doubletrack.research.trials import play_markets
 from tests.support.live import PATIENCE, command
 
 BOT = """
@@ -83,7 +85,8 @@ def test_a_file_that_was_interrupted_is_run_afresh():
 def test_tasks_that_overlap_keep_prints_off_stdout_and_then_give_it_back(gates, capsys):
     def play(number):
         source = f"import gates; gates.stop({number}); print('bot {number}')" + BOT
-        contest = Contest({"bot.py:Mine": source.encode()}, ("vcg",), Draw(), 0, "off", PATIENCE)
+        bot = Entrant("mine", "bot.py:Mine", source.encode())
+        contest = Contest((bot,), ("vcg",), Draw(), 1, 0, "off", PATIENCE)
         return play_markets(contest, range(1), frozenset())
 
     with ThreadPoolExecutor(2) as pool:

@@ -1,15 +1,19 @@
 """A tournament's table and plot."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from doubletrack.research.contest import Contest
 from doubletrack.research.intervals import Mean
-from doubletrack.research.trials import SKIPPED, Contest, Trial
-from lab.output.spreadsheets import write_csv
-from lab.output.text import print_table
+from doubletrack.research.trials import HUNG, SKIPPED, Trial, play_markets
+from doubletrack.research.workers import Workers
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MEASURES = ("gain", "harm", "efficiency", "revenue", "moves", "void")
+_MARKETS_A_TASK = 5
 
 
 @dataclass
@@ -21,21 +25,42 @@ class Cell:
     first_error: str = ""
 
 
+def unless_hung(trial: Trial, hung: set[str]) -> Trial:
+    """Results come here in order, so the table does not depend on the number of workers."""
+    if trial.strategy in hung:
+        return Trial(*trial[:3], error=SKIPPED)
+    if trial.error.startswith(HUNG):
+        hung.add(trial.strategy)
+    return trial
+
+
 class Standings:
+    """A cell for each strategy and mechanism. It keeps no runs, so its memory does not grow."""
+
     def __init__(self, contest: Contest) -> None:
         self._contest = contest
-        self.cells = {(s, m): Cell() for s in contest.strategies for m in contest.mechanisms}
+        self._hung = set[str]()
+        self.cells = {(s, m): Cell() for s in contest.names for m in contest.mechanisms}
 
-    def add(self, trial: Trial) -> None:
+    def play(self, numbers: Sequence[int], workers: Workers) -> Iterator[list[Trial]]:
+        """Plays and adds these markets, a few at a time."""
+        tasks = workers.results(play_markets, self._contest, numbers, self._hung, _MARKETS_A_TASK)
+        for trials in tasks:
+            yield [self.add(trial) for trial in trials]
+
+    def add(self, trial: Trial) -> Trial:
+        """Returns the trial as it was counted."""
+        trial = unless_hung(trial, self._hung)
         cell = self.cells[trial.strategy, trial.mechanism]
         if trial.error:
             cell.errors += 1
             cell.first_error = cell.first_error or f"market {trial.market}: {trial.error}"
-            return
+            return trial
         for name, mean in cell.means.items():
             mean.add(getattr(trial, name))
         cell.gained += trial.gain > 0
         cell.best_gain = trial.gain if cell.best_gain is None else max(cell.best_gain, trial.gain)
+        return trial
 
     def records(self) -> list[dict[str, Any]]:
         """`…_ci` is the half-width of a 95% interval."""
@@ -57,40 +82,10 @@ class Standings:
             if cell.errors and SKIPPED not in cell.first_error
         ]
 
-    def print(self) -> None:
-        rows = []
-        for (strategy, mechanism), cell in self.cells.items():
-            gain, harm, efficiency, revenue, moves, void = cell.means.values()
-            numbers = [gain.text(), cell.gained, harm.text(), efficiency.text(1, 100)]
-            rows.append(
-                [strategy, mechanism, *numbers, revenue.text(), moves.text(0), void.text(0, 100)]
-            )
-        headings = [
-            "Strategy",
-            "Under",
-            "Gain",
-            "Won in",
-            "Harm",
-            "Effic. %",
-            "Revenue",
-            "Moves",
-            "Void %",
-        ]
-        print_table(headings, rows, text=2)
-        print(
-            "\nGain and harm are against the all-sincere run on each market; ± is a 95% interval."
-        )
-        print("'Won in' counts the markets in which the strategy beat sincere bidding.")
-
-    def save(self, folder: Path) -> None:
-        records = self.records()
-        write_csv(folder / "summary.csv", records[0], [list(each.values()) for each in records])
-        self._plot(folder / "gains.png")
-
-    def _plot(self, path: Path) -> None:
+    def figure(self) -> "Figure":
         from matplotlib.figure import Figure
 
-        strategies, mechanisms = list(self._contest.strategies), self._contest.mechanisms
+        strategies, mechanisms = self._contest.names, self._contest.mechanisms
         height = min(40, 1.8 + len(strategies) * (0.2 + 0.12 * len(mechanisms)))
         figure = Figure(figsize=(9, height), layout="constrained")
         panels = figure.subplots(1, 2, sharey=True)
@@ -116,4 +111,4 @@ class Standings:
         panels[0].set_yticks(range(len(strategies)), [s[:40] for s in strategies], parse_math=False)
         panels[0].set_ylim(len(strategies) - 0.5, -0.5)
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
-        figure.savefig(path, dpi=120)
+        return figure

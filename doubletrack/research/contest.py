@@ -1,0 +1,105 @@
+"""What tournaments and equilibria share: who plays, under which rules, on which drawn markets."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from doubletrack.auction.rules import Audit, Rules, terms
+from doubletrack.errors import InputError
+from doubletrack.files.validation import validate
+from doubletrack.markets.generate import Draw
+from doubletrack.markets.market import Market
+from doubletrack.plugins.own_code import prints_to_stderr
+from doubletrack.research.entrants import Entrant
+from doubletrack.schema import Model, Whole
+from doubletrack.strategy import seat_seed
+
+
+class _Numbers(Model):
+    markets: Annotated[Whole, Field(ge=1)]
+    seed: Whole
+    hang_seconds: Annotated[float, Field(gt=0)]
+    seats: Annotated[Whole, Field(ge=1)] | None
+
+
+@dataclass(frozen=True)
+class Contest:
+    """All that a worker needs. It carries users' code, since a worker may not have their files."""
+
+    strategies: tuple[Entrant, ...]
+    mechanisms: tuple[str, ...]
+    draw: Draw
+    markets: int
+    seed: int
+    audit: Audit
+    hang_seconds: float
+    rivals: tuple[Entrant, ...] = ()
+    """In a tournament, they take the other seats in turn. With none, those bid sincerely."""
+    seats: int | None = None
+    """In a tournament, how many seats each strategy takes, if not its usual number."""
+
+    def __post_init__(self) -> None:
+        numbers = validate(_Numbers, {key: getattr(self, key) for key in _Numbers.model_fields})
+        vars(self).update(numbers)
+        if not self.mechanisms:
+            raise InputError("there are no mechanisms; give at least one, such as 'spdt'")
+        sample = self.market(0)
+        for mechanism in self.mechanisms:
+            terms(sample, self.rules(mechanism, 0))
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.strategies]
+
+    @property
+    def entrants(self) -> tuple[Entrant, ...]:
+        return self.strategies + self.rivals
+
+    def market(self, number: int) -> Market:
+        return self.draw.market(f"{self.seed}/{number}")
+
+    def rules(self, mechanism: str, number: int) -> Rules:
+        seed = seat_seed(self.seed, str(number))
+        return validate(Rules, {"mechanism": mechanism, "audit": self.audit, "seed": seed})
+
+    def quiet(self) -> contextlib.AbstractContextManager[None]:
+        """Keeps what a user's file prints out of a command's own output."""
+        files = any(each.source for each in self.entrants)
+        return prints_to_stderr() if files else contextlib.nullcontext()
+
+    def settings(self) -> str:
+        """All that a market's results depend on, as JSON. A saved folder must match it exactly."""
+        found: dict[str, Any] = {
+            "strategies": dict(map(_version, self.strategies)),
+            "draw": self.draw.model_dump(),
+            "mechanisms": self.mechanisms,
+            "seed": self.seed,
+            "audit": self.audit,
+        }
+        # Only where they are given, as folders that were saved without them must still match.
+        optional = {"rivals": list(map(_version, self.rivals)), "seats": self.seats}
+        return json.dumps(found | {key: each for key, each in optional.items() if each}, indent=1)
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.settings().encode()).hexdigest()
+
+
+def _version(entrant: Entrant) -> tuple[str, str | None]:
+    return entrant.name, hashlib.sha256(entrant.source).hexdigest() if entrant.source else None
+
+
+def mechanism_names(given: str | Iterable[str]) -> tuple[str, ...]:
+    """Each once, as results spell it."""
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(dict.fromkeys(validate(Rules, {"mechanism": name}).mechanism for name in names))
+
+
+def market_for(market: Market, players: Iterable[Entrant]) -> Market:
+    """A user's bot gets its own copy, so that nothing it does can reach the other runs."""
+    own = any(each.own for each in players)
+    return Market(market.spec.model_copy(deep=True)) if own else market
