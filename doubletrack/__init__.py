@@ -9,6 +9,7 @@ from doubletrack.files.loading import load_market
 from doubletrack.items import Items
 from doubletrack.markets.generate import generate
 from doubletrack.markets.market import Market
+from doubletrack.research.deviate import deviate
 from doubletrack.research.tournament import tournament
 from doubletrack.running import parallel_env, run
 from doubletrack.strategy import Seat, Strategy, View
@@ -29,6 +30,7 @@ __all__ = [
     "Valuation",
     "View",
     "benchmark",
+    "deviate",
     "generate",
     "load_market",
     "parallel_env",

@@ -13,7 +13,7 @@ from doubletrack.auction.rules import Audit
 from doubletrack.errors import located
 from doubletrack.research.contest import Contest, mechanism_names
 from doubletrack.research.entrants import distinct, listed
-from doubletrack.research.deviate import Search
+from doubletrack.research.search import Search
 from doubletrack.research.seating import check_seats
 from doubletrack.research.tournament import USUAL_MECHANISMS
 from doubletrack.research.workers import Workers

@@ -6,7 +6,7 @@ from random import Random
 
 from bidder_client.desk.names import for_sale, series, worth_in_words
 from doubletrack.auction.mechanisms import mechanism
-from doubletrack.research.deviate import Search
+from doubletrack.research.search import Search
 from lab.game import draws
 from lab.game.debrief import debrief, paragraphs
 from lab.game.face import NEXT, YOU, Choice, Face, Game, Played, Scene

@@ -9,7 +9,7 @@ from typing import Literal
 from bidder_client.desk.names import for_sale, worth_in_words
 from doubletrack import Market, Outcome
 from doubletrack.markets.spec import BidderSpec, ItemSpec, MarketSpec
-from doubletrack.research.deviate import Finding, Search
+from doubletrack.research.search import Finding, Search
 from doubletrack.schema import Model
 from doubletrack.wire.messages import Aid
 from lab.game.debrief import debrief, paragraphs

@@ -9,7 +9,7 @@ from doubletrack import InputError, Market, generate, run
 from doubletrack.auction.rules import Rules
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.bots.catalogue import load_strategy
-from doubletrack.research.deviate import Search
+from doubletrack.research.search import Search
 from doubletrack.simulate import Simulation
 from tests.support.markets import as_large, best, draw, draw_any_values, known, listing, written
 from tests.support.oracle import Oracle

@@ -62,7 +62,7 @@ def deviate(cli, monkeypatch, tmp_path):
         data["bidders"][1]["name"] = bidder
         (tmp_path / file).write_text(json.dumps(data).replace('"a"', json.dumps(item)))
         # Without the ready-made lies, the best is a false valuation, which is written in JSON.
-        monkeypatch.setattr("doubletrack.research.deviate.Search._presets", lambda _: ())
+        monkeypatch.setattr("doubletrack.research.search.Search._presets", lambda _: ())
         monkeypatch.setattr(research, "sys", SimpleNamespace(platform="win32"))
         words = ["deviate", file, "--bidder", bidder, "--mechanism", "flow", "--tries", 20]
         found = json.loads(cli(*words, "--json")[1])

@@ -13,8 +13,8 @@ from benchmarks.processes import started
 from doubletrack import Market, generate, run
 from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy
-from doubletrack.research.deviate import Search
 from doubletrack.research.intervals import Mean
+from doubletrack.research.search import Search
 from tests.support.effort import EFFORT
 from tests.support.markets import best, draw, known, written
 
