@@ -14,7 +14,7 @@ class Demand:
     """Picks the method. Every method gives the same move, so the choice is only one of speed."""
 
     def __init__(self, items: Items, signs: Move, *, by_paths: bool = False) -> None:
-        self.supply = items.supply
+        self.items, self.supply = items, items.supply
         self.bids: Sequence[Bid] = ()
         """The bidders' bids, and last the seller's."""
         self._small = items.small
