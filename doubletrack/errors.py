@@ -2,6 +2,7 @@
 
 * `DoubletrackError`
     * `InputError`
+    * `MechanismError`
     * `OutOfTime`
     * `Refused`
     * `StrategyError`
@@ -19,6 +20,10 @@ class DoubletrackError(Exception):
 
 class InputError(DoubletrackError, ValueError):
     """A file, a name or an argument is wrong."""
+
+
+class MechanismError(DoubletrackError):
+    """A user's mechanism raised an error, or returned something that its auction does not allow."""
 
 
 class OutOfTime(DoubletrackError):

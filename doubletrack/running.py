@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from doubletrack.auction.mechanisms import MechanismLike, load_mechanism
 from doubletrack.auction.outcome import Outcome
 from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy, maker, source_of, strategies_in
@@ -34,7 +35,7 @@ def _checked(strategy: object, role: str) -> Strategy:
 
 def run(
     market: Market,
-    mechanism: str = "spdt",
+    mechanism: MechanismLike = "spdt",
     strategies: Mapping[str, Strategy | str] | None = None,
     **rules: Any,
 ) -> Outcome:
@@ -44,12 +45,14 @@ def run(
     Keywords: `seed`, `audit`, `reveal`, `ties`, `on_stall`, `penalty`, `patience` and `round_cap`.
     """
     chosen = seated_strategies(market, strategies or {})
-    return Simulation(market, validate(Rules, {"mechanism": mechanism, **rules}), chosen).finish()
+    return Simulation(
+        market, validate(Rules, {"mechanism": load_mechanism(mechanism), **rules}), chosen
+    ).finish()
 
 
 def parallel_env(
     market: Market | Callable[[int], Market],
-    mechanism: str = "spdt",
+    mechanism: MechanismLike = "spdt",
     strategies: Mapping[str, Strategy | str | None] | None = None,
     *,
     actions: str | Sequence[Strategy | str] = "bundles",
@@ -66,7 +69,7 @@ def parallel_env(
         from doubletrack.rl.marks import MarksEnv
     except ImportError as error:
         raise ImportError('parallel_env needs the extra: pip install ".[rl]"') from error
-    checked = validate(Rules, {"mechanism": mechanism, **rules})
+    checked = validate(Rules, {"mechanism": load_mechanism(mechanism), **rules})
     seating = _seating(strategies or {})
     if actions == "bundles":
         return MarksEnv(market, checked, seating)

@@ -1,103 +1,176 @@
-"""The built-in mechanisms, and how a name such as `flow+vcg` becomes its `Parts`."""
+"""From a name, a file or a class to a mechanism's `Parts`.
 
+Rules, journals and messages hold only a name. A user's mechanism gets one such as
+`idt(move=my.py:Slow)+vcg`, which tells a screen or a replay all that it needs, and runs nothing.
+The code itself travels with the name that `load_mechanism` returns, and with no other text.
+"""
+
+import inspect
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
+from typing import Any, Self
 
-from doubletrack.auction import steps
-from doubletrack.auction.activity import Activity, Clinches
-from doubletrack.auction.guard import Guard
-from doubletrack.auction.moves import Moves
+from doubletrack.auction.built_in import MECHANISMS as MECHANISMS
+from doubletrack.auction.built_in import built_in, no_such_option, split_options
+from doubletrack.auction.own import METHODS, overridden, run_by
 from doubletrack.auction.parts import Parts
-from doubletrack.auction.payments import AsBid, BoundedVcg, Clinching, Vcg
-from doubletrack.auction.sealed import at_one_price
-from doubletrack.errors import InputError, suggestion
+from doubletrack.errors import InputError, located, suggestion
+from doubletrack.mechanism import Mechanism
+from doubletrack.plugins.lookup import Plugins, file_in, source_of
+from doubletrack.plugins.parameters import construct
 
-_DOUBLE_TRACK = Moves(steps.in_phases, two_tracks=True)
-_PUBLISHED = Moves(steps.as_published, two_tracks=True, sound=False, lists_bundles=True)
-_ORDINARY = Moves(steps.each_overdemanded, steepest=False, sound=False)
-MECHANISMS = {
-    each.name: each
-    for each in (
-        Parts("spdt", "double-track clock, VCG payments", _DOUBLE_TRACK, Vcg()),
-        Parts("idt", "double-track clock, pay the final prices", _DOUBLE_TRACK),
-        Parts("vcg", "sealed bids, VCG payments", None, Vcg()),
-        Parts("ascend", "raise the most overdemanded items", Moves(steps.ascend)),
-        Parts(
-            "descend", "lower the most underdemanded items", Moves(steps.descend, starts_high=True)
-        ),
-        Parts("two-phase", "ascend, then descend", Moves(steps.in_phases)),
-        Parts("greedy", "the better of raising and lowering", Moves(steps.greedy)),
-        Parts("dgs", "raise a minimal overdemanded set", Moves(steps.minimal_set, steepest=False)),
-        Parts("excess-demand", "raise an excess-demand set", Moves(steps.ascend, steepest=False)),
-        Parts("flow", "raise the left-most minimum cut", Moves(steps.ascend, by_paths=True)),
-        Parts(
-            "dda",
-            "double-direction auction, repaired",
-            Moves(steps.greedy, two_tracks=True, by_paths=True),
-        ),
-        Parts("dda-published", "double-direction auction as printed", _PUBLISHED),
-        Parts("clock", "ordinary ascending clock, binding bids", _ORDINARY, trouble=Activity),
-        Parts(
-            "clinch", "Ausubel's clinching clock", _ORDINARY, Clinching(), Clinches, one_item=True
-        ),
-        Parts("pay-as-bid", "sealed bids, pay what you bid", None, AsBid()),
-        Parts(
-            "uniform",
-            "sealed bids, pay the highest rejected bid",
-            None,
-            opening=at_one_price,
-            one_item=True,
-        ),
+MechanismLike = str | Mechanism | type[Mechanism]
+_PLUGINS = Plugins(Mechanism, "doubletrack.mechanisms", "my_rule.py:MyRule")
+_METHOD = "|".join(METHODS)
+_OWN = re.compile(
+    rf"(?P<base>[\w:-]+)\((?P<methods>(?:{_METHOD})(?:,(?:{_METHOD}))*)=(?P<label>.+)\)"
+)
+
+
+class LoadedName(str):
+    """The name of a user's mechanism, with its code. A worker that unpickles it loads it anew."""
+
+    parts: Parts
+    given: MechanismLike
+    source: bytes | None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load, (self.given, self.source)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+def mechanism(name: str) -> Parts:
+    """Look up a name such as `spdt` or `flow+vcg+guard`. It may come from anyone."""
+    return name.parts if isinstance(name, LoadedName) else _named(name)
+
+
+def load_mechanism(given: MechanismLike) -> str:
+    """The name to put in the rules. This runs files: it is for the command line and for Python."""
+    if isinstance(given, LoadedName):
+        return given
+    if isinstance(given, str):
+        stem, _ = split_options(given)
+        if misspelt := re.search(r"\.py(?::\w*)?\+(\w+)$", stem):
+            raise no_such_option(misspelt[1])
+        if _OWN.fullmatch(stem) or not file_in(stem):
+            return with_code(mechanism(given).name)
+        return _load(given, source_of(stem))
+    return _load(given, None)
+
+
+def load_mechanisms(given: Iterable[MechanismLike]) -> tuple[str, ...]:
+    """Without repeats. Results are told apart by name, so two may not share one."""
+    names: dict[str, str] = {}
+    for name in map(load_mechanism, given):
+        if _origin(names.setdefault(name, name)) != _origin(name):
+            raise InputError(f"two mechanisms are named {name}; rename a file or a class")
+    return tuple(names)
+
+
+def _origin(name: str) -> object:
+    """What tells apart two mechanisms of one name: the code in the file, or the object."""
+    if not isinstance(name, LoadedName):
+        return None
+    return name.source if isinstance(name.given, str) else name.given
+
+
+def with_code(name: str) -> str:
+    """The name, ready to run. For one read from a journal, that takes an installed package."""
+    stem, options = split_options(name)
+    own = _OWN.fullmatch(stem)
+    if isinstance(name, LoadedName) or not own:
+        return name
+    label = own["label"]
+    if not file_in(label) and _PLUGINS.installed(label.partition(":")[0]):
+        found = mechanism("+".join([label, *options])).name
+        if found == name:
+            return found
+    raise InputError(
+        f"the code of the mechanism {name:.200} is not here; install it, or name its market and "
+        "give --mechanism its file and class"
     )
-}
-_SET_RULES = {"maximal": steps.ascend, "minimal": steps.minimal_set, "random": steps.random_set}
+
+
+def as_typed(name: str) -> str:
+    """What to give `--mechanism` in order to run it again."""
+    return name.given if isinstance(name, LoadedName) and isinstance(name.given, str) else name
+
+
+def installed_mechanisms() -> list[str]:
+    return _PLUGINS.installed_names()
 
 
 @lru_cache(maxsize=128)
-def mechanism(name: str) -> Parts:
-    """Look up a name such as `spdt`, `excess-demand:random` or `flow+vcg+guard`."""
-    stem, *options = name.split("+")
-    stem, colon, rule = stem.partition(":")
-    if stem not in MECHANISMS:
-        raise InputError(f"there is no mechanism {stem!r:.70}; {suggestion(stem, MECHANISMS)}")
-    found = MECHANISMS[stem]
-    if colon:
-        found = _with_set_rule(found, rule)
-    for option in options:
-        if option not in _OPTIONS or options.count(option) > 1:
-            raise InputError(f"the options are '+vcg' and '+guard', once each, not '+{option:.70}'")
-    for option, apply in _OPTIONS.items():
-        found = apply(found) if option in options else found
-    return replace(found, name=name)
+def _named(name: str) -> Parts:
+    stem, options = split_options(name)
+    if own := _OWN.fullmatch(stem):
+        base = built_in("+".join([own["base"], *options]))
+        return _own_parts(None, own["methods"].split(","), base, name.strip())
+    head = re.split("[:+]", stem)[0]
+    if head.lower() in MECHANISMS and not file_in(stem):
+        return built_in(name.strip().lower())
+    if file_in(stem) or head in installed_mechanisms():
+        return _load(name, None).parts
+    known = [*MECHANISMS, *installed_mechanisms()]
+    raise InputError(f"there is no mechanism {head!r:.70}; {suggestion(head, known)}")
 
 
-def _with_set_rule(found: Parts, rule: str) -> Parts:
-    if found.name != "excess-demand":
-        raise InputError(f"only excess-demand takes a set rule, not {found.name}")
-    if rule not in _SET_RULES:
-        raise InputError(f"there is no set rule {rule!r:.70}; {suggestion(rule, _SET_RULES)}")
-    return replace(found, moves=Moves(_SET_RULES[rule], steepest=False))
+def _load(given: MechanismLike, source: bytes | None) -> LoadedName:
+    text, options = split_options(given) if isinstance(given, str) else ("", [])
+    shown = text or getattr(given, "__name__", type(given).__name__)
+    with located(f"mechanism {shown!r:.120}"):
+        code = _from_text(text, source) if isinstance(given, str) else _from_python(given)
+        if not (methods := overridden(code)):
+            raise InputError(f"overrides none of {', '.join(METHODS)}")
+        if not isinstance(code.base, str):
+            raise InputError(f"its base is the name of a built-in mechanism, not {code.base!r:.70}")
+        stem, usual = split_options(code.base.lower())
+        options = sorted([*options, *(each for each in usual if each not in options)], reverse=True)
+        base = built_in("+".join([stem, *options]))
+        name = LoadedName("+".join([f"{stem}({','.join(methods)}={_label(text, code)})", *options]))
+        name.parts = _own_parts(code, methods, base, name)
+    name.given, name.source = given, source
+    return name
 
 
-def _paying_vcg(found: Parts) -> Parts:
-    if isinstance(found.payments, Vcg):
-        return found
-    if found.payments.itemised:
-        raise InputError(f"{found.name} pays VCG by itself; leave out '+vcg'")
-    if found.moves is None:
-        raise InputError(f"{found.name} has its own payments; for sealed VCG, use vcg")
-    if not found.moves.sound:
-        raise InputError(f"{found.name} need not end at an equilibrium, so it cannot pay VCG")
-    return replace(found, payments=Vcg(), summary=f"{found.summary}, VCG payments")
+def _own_parts(code: Mechanism | None, methods: list[str], base: Parts, name: str) -> Parts:
+    if not name.isprintable():
+        raise InputError(f"the name {name!r:.120} has a character that cannot be printed")
+    summary = f"a user's own, based on {base.name}"
+    return replace(
+        run_by(code, methods, replace(base, name=name)), summary=summary, own=(*methods,)
+    )
 
 
-def _guarded(found: Parts) -> Parts:
-    if found.sealed:
-        raise InputError(f"{found.name} takes sealed bids, which need no guard")
-    if found.binding:
-        raise InputError(f"{found.name} always ends in a sale, so it needs no guard")
-    payments = BoundedVcg() if found.rebates else found.payments
-    return replace(found, payments=payments, trouble=Guard, summary=f"{found.summary}, guarded")
+def _from_text(text: str, source: bytes | None) -> Mechanism:
+    if file_in(text):
+        return _PLUGINS.from_file(text, source)
+    name, _, parameters = text.partition(":")
+    if (found := _PLUGINS.installed(name)) is None:
+        raise InputError("is not installed")
+    return construct(found, parameters)
 
 
-_OPTIONS = {"vcg": _paying_vcg, "guard": _guarded}
+def _from_python(given: object) -> Mechanism:
+    if inspect.isclass(given) and issubclass(given, Mechanism):
+        return construct(given, "")
+    if not isinstance(given, Mechanism):
+        raise InputError("give a name, or a subclass of doubletrack.Mechanism or an instance")
+    return given
+
+
+def _label(text: str, code: Mechanism) -> str:
+    """Players are shown it, so it leaves out the file's folder."""
+    if path := file_in(text):
+        return Path(path).name + text.removeprefix(path)
+    plain = [
+        f"{key}={value}"
+        for key, value in vars(code).items()
+        if isinstance(value, int | float | str) and key != "base" and not key.startswith("_")
+    ]
+    return text or ":".join(filter(None, [type(code).__name__, ",".join(plain)]))

@@ -25,6 +25,8 @@ class Parts:
     opening: Opening = for_most_value
     """What takes the place of `moves` when bids are sealed."""
     one_item: bool = False
+    own: tuple[str, ...] = ()
+    """The methods of `Mechanism` that a user's code overrides."""
 
     @property
     def sealed(self) -> bool:

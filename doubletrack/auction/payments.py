@@ -59,7 +59,7 @@ Endings = Callable[[str | None], Ending]
 
 
 class Payments(ABC):
-    side_markets: ClassVar[bool] = False
+    side_markets = False
     """Whether it needs the market without each bidder."""
     itemised: ClassVar[bool] = False
     """Whether a payment is what the rivals lose, and so comes with a bill."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from random import Random
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
-from doubletrack.auction.mechanisms import mechanism
+from doubletrack.auction.mechanisms import LoadedName, mechanism
 from doubletrack.auction.moves import Moves
 from doubletrack.auction.parts import Parts
 from doubletrack.auction.steps import ascend
@@ -17,7 +17,13 @@ from doubletrack.markets.market import Market
 from doubletrack.schema import Model, Whole
 from doubletrack.valuations import Valuation
 
-MechanismName = Annotated[str, AfterValidator(lambda name: mechanism(name.strip().lower()).name)]
+
+def _known(name: object, as_text: ValidatorFunctionWrapHandler) -> str:
+    # pydantic would make a plain string of it, and so part it from its code.
+    return name if isinstance(name, LoadedName) else mechanism(as_text(name)).name
+
+
+MechanismName = Annotated[str, WrapValidator(_known)]
 Audit = Literal["off", "warn", "refuse"]
 Reveal = Literal["nothing", "bids", "named-bids", "history"]
 OnStall = Literal["void", "settle"]

@@ -185,7 +185,8 @@ class Search:
         if (
             len(self._members) > 1
             or self._score
-            or not (moves and moves.sound)
+            or not (moves and moves.sound and moves.repeats)
+            or terms.mechanism.own
             or terms.rules.audit == "refuse"
             or (terms.rules.on_stall == "settle" and not guarded)
             or not all(bot.consistent for bot in bots.values())

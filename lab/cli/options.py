@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
 from cyclopts import Parameter, validators
 
 from doubletrack import InputError, Market
+from doubletrack.auction.mechanisms import load_mechanism
 from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules, Ties
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.audit.start import start_warnings
 from doubletrack.files.loading import read_market
 from doubletrack.files.validation import validate
+from doubletrack.limits import MAX_NAME_LENGTH
 from doubletrack.markets.generate import Draw, DrawnKind
+from doubletrack.plugins.own_code import prints_to_stderr
 from doubletrack.units import Unit
 from lab.cli.plain_text import use_stand_ins
 from lab.cli.whole_numbers import steps_in
@@ -44,7 +47,8 @@ SeatStrategies = Annotated[
 @dataclass(frozen=True)
 class RuleOptions:
     mechanism: str = "spdt"
-    """See `doubletrack catalogue`. To a clock, add +vcg for VCG payments, and +guard for safety."""
+    """See `doubletrack catalogue`, or give my_rule.py:MyRule.
+    To a clock, add +vcg for VCG payments, and +guard for safety."""
     seed: int = 0
     """Seeds the bots, and random ties."""
     audit: Audit = "off"
@@ -66,6 +70,8 @@ class RuleOptions:
         if others:
             raise InputError("--penalty needs markets that have the same unit")
         given = asdict(self) | {"seed": self.seed or 0, "penalty": penalty}
+        with prints_to_stderr():
+            given["mechanism"] = load_mechanism(self.mechanism)
         rules = validate(Rules, given, {"penalty": True}, units[0])
         for market in markets:
             for warning in warnings_for(market, rules.mechanism) or start_warnings(market, rules):
@@ -114,7 +120,8 @@ def treatment_for(rules: Rules, **fields: Any) -> "Treatment":
     from server.design.spec import Treatment
 
     shared = rules.model_dump(exclude={"seed"})
-    return validate(Treatment, {"name": rules.mechanism, "feedback": True} | shared | fields)
+    name = rules.mechanism[:MAX_NAME_LENGTH]
+    return validate(Treatment, {"name": name, "feedback": True} | shared | fields)
 
 
 def seat_strategies(market: Market, given: list[str] | None, person: str = "") -> dict[str, str]:

@@ -25,7 +25,7 @@ from tests.support.markets import (
 from tests.support.oracle import Oracle, box, dot, minus
 
 CLOCKS = [name for name, each in MECHANISMS.items() if each.moves and not each.binding]
-CLOCKS.append("excess-demand:random")
+CLOCKS += ["excess-demand:random", "spdt:random"]
 
 
 class Unruly(Strategy):
