@@ -9,7 +9,8 @@ from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import lyapunov
 from doubletrack.audit.sincerity import judge
-from doubletrack.items import Prices, dot
+from doubletrack.history.bills import Bills, MainMarket
+from doubletrack.items import Prices
 from doubletrack.wire import messages as wire
 
 _MOST_BILLS = 150
@@ -34,10 +35,10 @@ class Recording:
         self.lyapunov: list[tuple[int, int]] = []
         self._paths: dict[str, list[tuple[int, Prices]]] = {}
         self._latest: list[dict[str, wire.MarketFrame]] = []
-        self._costs: list[dict[str, int]] = []
         self._told_vcg: dict[str, int] = {}
         self._remedies: list[Remedy] = []
         self._mechanism = mechanism(watching.mechanism)
+        self._bills = Bills(self.market.items, self._mechanism.guarded)
 
     @property
     def markets(self) -> list[str]:
@@ -48,6 +49,7 @@ class Recording:
             self._add(message)
         else:
             self.outcome, self._told_vcg = message.outcome, message.vcg_payments or {}
+            self._bills.outcome = message.outcome
 
     def _add(self, frame: wire.Frame) -> None:
         self.frames.append(frame)
@@ -56,13 +58,14 @@ class Recording:
         self._latest.append((self._latest[-1] if self._latest else {}) | frame.markets)
         for name, each in frame.markets.items():
             self._paths.setdefault(name, []).append((frame.round, each.prices))
-        items, main = self.market.items, self._latest[-1].get(MAIN)
-        self._costs.append({})
-        if main:
-            if self.market.all_values_known:
-                self.lyapunov.append((frame.round, lyapunov(self.market, main.prices)))
-            for bidder, bid in main.bids.items():
-                self._costs[-1][bidder] = dot(main.prices, bid.bid(items).smallest(len(items)))
+        main = self._latest[-1].get(MAIN)
+        if main and self.market.all_values_known:
+            self.lyapunov.append((frame.round, lyapunov(self.market, main.prices)))
+        running = None
+        if main and MAIN in frame.markets:
+            bids = {name: bid.bid(self.market.items) for name, bid in main.bids.items()}
+            running = MainMarket(main.prices, bids, main.cleared)
+        self._bills.add(running, frame.rebates)
 
     def at(self, index: int, market: str) -> wire.MarketFrame | None:
         return self._latest[index].get(market)
@@ -71,17 +74,7 @@ class Recording:
         return self._paths[market][: index + 1]
 
     def bill(self, bidder: str, index: int) -> int | None:
-        """The clock price of a bundle from the bidder's bid, less the rebate so far."""
-        frame, main, outcome = self.frames[index], self.at(index, MAIN), self.outcome
-        if outcome and bidder in outcome.payments and index == len(self.frames) - 1:
-            return outcome.payments[bidder]
-        if main is None or bidder not in self._costs[index]:
-            return None
-        cost = self._costs[index][bidder]
-        if main.cleared and outcome and outcome.status == "cleared":
-            cost = dot(main.prices, self.market.items.bundle(outcome.allocation[bidder]))
-        bill = cost - frame.rebates.get(bidder, 0)
-        return max(0, min(bill, cost)) if self._mechanism.guarded else bill
+        return self._bills.bill(bidder, index)
 
     def bills(self, bidder: str, index: int) -> list[tuple[int, int]]:
         """By round, up to the frame: as many as a chart can use."""
