@@ -2,9 +2,8 @@
 
 from doubletrack import Items, Valuation
 from doubletrack.audit.sincerity import judge
-from doubletrack.bids.bid import ListBid
 from doubletrack.bids.checks import legal_bid
-from doubletrack.wire.bids import wire_bid
+from doubletrack.history.bid_text import SEALED, bid_text, sheet_text
 from lab.results.rows import Fold, Row, Tables, auction_of, seat_of, time_of, unit_of
 from server.journal import Record
 from server.session import entries
@@ -89,23 +88,19 @@ class Play(Fold):
         }
         answer = entry.answer(items)
         if isinstance(answer, Valuation):
-            sheet = answer.spec.model_dump_json(exclude_none=True)
+            sheet = sheet_text(answer)
             sincere = None if values is None else int(answer.same_as(values))
-            self.add("bids", common, market="sealed", bid=sheet, sincere=sincere)
+            self.add("bids", common, market=SEALED, bid=sheet, sincere=sincere)
             return
         for market, offer in answer.items():
             bid = legal_bid(offer, items)
-            if isinstance(bid, ListBid) and not bid.extras:
-                text = "|".join(items.key(bundle) or "nothing" for bundle in bid.bundles)
-            else:
-                text = wire_bid(bid).model_dump_json(exclude_none=True)
             prices, binding = (
                 auction.snapshot.prices[market],
                 auction.machine.terms.mechanism.binding,
             )
             verdict = judge(bid, values, prices, binding) if values else None
             judged = {"sincere": int(verdict.sincere), "regret": verdict.regret} if verdict else {}
-            self.add("bids", common, judged, market=market, bid=text)
+            self.add("bids", common, judged, market=market, bid=bid_text(bid, items))
 
 
 def _about_units(items: Items, bundle: str) -> Row:
