@@ -1,16 +1,21 @@
 """How an auction ended: first from the bids alone, then scored by true values."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Protocol
 
 from doubletrack.auction.payments import BillLine
 from doubletrack.auction.trouble import Remedy
+from doubletrack.drawing.outcome_table import outcome_table
 from doubletrack.items import Bundle, Prices, left_over
 from doubletrack.markets.market import Market
 from doubletrack.schema import UNLESS_NONE, Model
 from doubletrack.units import Step
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Status = Literal["cleared", "settled", "void"]
+Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,35 @@ class Result:
     bundles: dict[str, Bundle]
     payments: dict[str, int]
     bills: dict[str, list[BillLine]] | None = None
+
+
+class History(Protocol):
+    """Every round of an auction, as lists of flat records in order of rounds, ready for pandas."""
+
+    @property
+    def prices(self) -> list[Record]:
+        """`round`, `market`, `item`, `price`"""
+
+    @property
+    def bids(self) -> list[Record]:
+        """`round`, `market`, `bidder`, `bid`, `sincere`, `regret`"""
+
+    @property
+    def bills(self) -> list[Record]:
+        """`round`, `bidder`, `cost`, `rebate`, `bill`"""
+
+    @property
+    def lyapunov(self) -> list[Record]:
+        """`round`, `market`, `lyapunov`"""
+
+    @property
+    def remedies(self) -> list[Record]:
+        """`round`, `market`, `bidder`, `cause`, `action`"""
+
+    def figure(self) -> "Figure":
+        """Prices by market, and the bills closing in on VCG."""
+
+    def _repr_html_(self) -> str | None: ...
 
 
 class Outcome(Model):
@@ -45,6 +79,25 @@ class Outcome(Model):
     """Where VCG is paid."""
     remedies: Annotated[list[Remedy] | None, UNLESS_NONE] = None
     """Under the guard."""
+    _history: History | None = None
+
+    @property
+    def history(self) -> History | None:
+        """From `run(..., history=True)`. Being no field, it is in no JSON, `repr` or `==`."""
+        return self._history
+
+    def __eq__(self, other: object) -> bool:
+        return vars(self) == vars(other) if isinstance(other, Outcome) else NotImplemented
+
+    def _repr_html_(self) -> str:
+        picture = self.history and self.history._repr_html_()
+        return outcome_table(vars(self)) + (picture or "")
+
+
+def with_history(outcome: Outcome, history: History) -> Outcome:
+    copy = outcome.model_copy()
+    copy._history = history
+    return copy
 
 
 def score(
