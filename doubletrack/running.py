@@ -9,6 +9,7 @@ from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy, maker, source_of, strategies_in
 from doubletrack.errors import InputError
 from doubletrack.files.validation import validate
+from doubletrack.history.records import finish_with_history
 from doubletrack.markets.market import Market
 from doubletrack.simulate import Simulation
 from doubletrack.strategy import Strategy
@@ -37,17 +38,20 @@ def run(
     market: Market,
     mechanism: MechanismLike = "spdt",
     strategies: Mapping[str, Strategy | str] | None = None,
+    *,
+    history: bool = False,
     **rules: Any,
 ) -> Outcome:
     """Run one auction. `strategies` maps bidders' names to bots, or to names such as `shade:0.5`.
 
     The others play the market's strategy for their seat, or else bid sincerely.
+    With `history`, `outcome.history` has the prices, bids and bills of every round.
     Keywords: `seed`, `audit`, `reveal`, `ties`, `on_stall`, `penalty`, `patience` and `round_cap`.
     """
     chosen = seated_strategies(market, strategies or {})
-    return Simulation(
-        market, validate(Rules, {"mechanism": load_mechanism(mechanism), **rules}), chosen
-    ).finish()
+    checked = validate(Rules, {"mechanism": load_mechanism(mechanism), **rules})
+    simulation = Simulation(market, checked, chosen)
+    return finish_with_history(simulation) if history else simulation.finish()
 
 
 def parallel_env(
