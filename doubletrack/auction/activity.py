@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from doubletrack.auction.holding import Drop, Holding, displaced, one_bundle
+from doubletrack.auction.payments import Party
 from doubletrack.auction.steps import Step
 from doubletrack.auction.trouble import Referee
 from doubletrack.bids.bid import Bid, ListBid
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 class Activity(Referee):
     """Keeps what each party holds, and moves it towards what they ask for as far as it may."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
+    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         self._places = {party: place for place, party in enumerate(parties)}
         self._asked: list[Bundle] = []
@@ -37,7 +38,7 @@ class Activity(Referee):
         firm = tuple(units - self._spare(item, units, prices) for item, units in enumerate(held))
         return Holding(asked=self._asked[place], held=held, firm=firm)
 
-    def step(self, clock: "Clock", bids: Mapping[str, Bid]) -> Step:
+    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> Step:
         before = self._asked, [*map(list, self._held)]
         self._asked = [self._counted(clock, bids, place) for place in range(len(self._parties))]
         clock.out.update(p for p, x in zip(self._parties, self._asked, strict=True) if not any(x))
@@ -58,12 +59,11 @@ class Activity(Referee):
         """The same bids do the same again only once they have stopped changing what is held."""
         return min(most, self._terms.round_cap - 1 - clock.rounds) if self._steady else 1
 
-    def _counted(self, clock: "Clock", bids: Mapping[str, Bid], place: int) -> Bundle:
+    def _counted(self, clock: "Clock", bids: Mapping[Party, Bid], place: int) -> Bundle:
         party, items = self._parties[place], self._terms.items
         if party in clock.out:
             return items.nothing
-        bid = clock.sellers_bid() if party is None else bids[party]
-        return one_bundle(bid, len(items), self._asked[place] if self._asked else None)
+        return one_bundle(bids[party], len(items), self._asked[place] if self._asked else None)
 
     def _spare(self, item: int, units: int, prices: Prices) -> int:
         """How many of these units may be given up. An item whose price has risen stays sold."""
@@ -105,7 +105,7 @@ class Activity(Referee):
 class Clinches(Activity):
     """For one item. It also keeps the price at which each unit was given up."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
+    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         # What no rival asks for in the first round is the seller's to give, at the start price.
         self.drops = [Drop(None, terms.items.supply[0], terms.start[0])]

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from doubletrack import deadline
 from doubletrack.auction.payments import Ending, Party
+from doubletrack.auction.proxies import Proxies
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.steps import Step
 from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Bundle, Move, dot, moved
 from doubletrack.solvers.demand import Demand
-from doubletrack.valuations import Valuation
 
 MAIN = "main"
 _WITHOUT = "without "
@@ -25,7 +25,7 @@ def absent_from(market: str) -> str | None:
 
 
 class Clock:
-    """One market's prices. `advance` takes a round's bids, until it is no longer `running`.
+    """One market's prices. `advance` takes a bid from each party, until it is no longer `running`.
 
     Lists that have an entry for each party follow `parties`.
     """
@@ -65,28 +65,29 @@ class Clock:
     def asks(self, bidder: str) -> bool:
         return self.running and bidder != self.without and bidder not in self.out
 
-    def sellers_bid(self) -> Bid:
-        return self._terms.seller.demand(self.prices)
-
     def try_step(self, bids: Sequence[Bid]) -> Step:
         """What the step rule makes of a bid from each party. Nothing moves yet."""
         self.demand.bids = bids
         return self.rule(self.demand, self)
 
     def advance(
-        self, bids: Mapping[str, Bid], proxies: Sequence[Valuation] = (), most: int = 1
+        self, bids: Mapping[Party, Bid], proxies: Proxies | None = None, most: int = 1
     ) -> None:
-        """Play one round. Given the values behind each bid, play up to `most` like rounds."""
+        """Play one round. Given the `proxies` behind every bid, play up to `most` like rounds."""
         deadline.check()
         self.way, move, self.allocation = self.referee.step(self, bids)
         self.move = move = None if self.failure else move
         length = 1
         if move is not None:
-            room = min([p for p, step in zip(self.prices, move, strict=True) if step < 0] or [most])
+            room = most
+            for price, step in zip(self.prices, move, strict=True):
+                if step < 0 and price < room:
+                    room = price
             if room == 0:
                 self.move, self.failure = None, "a price would have fallen below zero"
             else:
-                length = self._long_step(move, proxies, min(most, room))
+                if proxies and room > 1 and (room := proxies.steady(self.prices, move, room)) > 1:
+                    length = self.referee.reach(self, move, room)
                 self._travel(move, length)
         self.rounds += length
         self.referee.review(self)
@@ -113,23 +114,11 @@ class Clock:
                 bundle = smaller
         return bundle
 
-    def _long_step(self, move: Move, proxies: Sequence[Valuation], most: int) -> int:
-        # One tie that the move breaks is enough to rule out a long step, and is quick to see.
-        if (
-            most > 1
-            and not self._terms.items.small
-            and not all(b.level(move) for b in self.demand.bids)
-        ):
-            return 1
-        for proxy in (*proxies, self._terms.seller):
-            if most == 1:
-                break
-            most = proxy.steady(self.prices, move, most)
-        return self.referee.reach(self, move, most) if most > 1 else 1
-
     def _travel(self, move: Move, length: int) -> None:
         self.prices = moved(self.prices, move, length)
         self.price_steps += length
         if self._counts_losses:
-            for index, bid in enumerate(self.demand.bids):
-                self.losses[index] += length * bid.least(move)
+            self.losses = [
+                loss + length * bid.least(move)
+                for loss, bid in zip(self.losses, self.demand.bids, strict=True)
+            ]

@@ -9,6 +9,7 @@ from operator import sub
 from typing import TYPE_CHECKING
 
 from doubletrack.auction import steps
+from doubletrack.auction.payments import Party
 from doubletrack.auction.trail import Leg, Trail
 from doubletrack.auction.trouble import Action, Cause, Referee, Remedy
 from doubletrack.bids import amend
@@ -61,7 +62,7 @@ class Guard(Referee):
 
     counts_losses = True
 
-    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
+    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         assert terms.mechanism.moves
         self._sound = terms.mechanism.moves.sound
@@ -73,9 +74,9 @@ class Guard(Referee):
     def widening(self, bidder: str, prices: Prices) -> Bid | None:
         return self._records[self._parties.index(bidder)].widened.get(prices)
 
-    def step(self, clock: "Clock", bids: Mapping[str, Bid]) -> steps.Step:
+    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> steps.Step:
         clock.trouble = None
-        self._before = clock.prices, clock.rounds, clock.losses.copy()
+        self._before = clock.prices, clock.rounds, clock.losses
         counted = self._counted(clock, bids)
         if self._past_cap:
             self._enforce_cap(clock, counted)
@@ -116,18 +117,18 @@ class Guard(Referee):
             else:
                 self._change_rule(clock, "cycle")
 
-    def _counted(self, clock: "Clock", bids: Mapping[str, Bid]) -> list[Bid]:
+    def _counted(self, clock: "Clock", bids: Mapping[Party, Bid]) -> list[Bid]:
         """Each party's bid as the market counts it."""
         prices, top = clock.prices, self._terms.max_price
         if not self._troubled and max(prices) <= top:
-            return [*map(bids.__getitem__, clock.bidders), clock.sellers_bid()]
+            return [*map(bids.__getitem__, self._parties)]
         self._troubled = True
         too_dear = [item for item, price in enumerate(prices) if price > top]
         counted = []
         for record in self._records:
             bid: Bid | None = None
             if record.name not in clock.out:
-                bid = clock.sellers_bid() if record.name is None else bids[record.name]
+                bid = bids[record.name]
                 if widening := record.widened.get(prices):
                     bid = amend.union(bid, widening)
                 holds = bool(too_dear) and bid.least([-(price > top) for price in prices]) < 0

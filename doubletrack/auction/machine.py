@@ -5,6 +5,7 @@ Sockets, simulation, replay, crash recovery and the RL environment all drive thi
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN, Clock, market_without
@@ -84,13 +85,15 @@ class Auction:
         self.result: Result | None = None
         self.contradictions: dict[str, Contradiction] = {}
         """The latest that the audit found against each bidder."""
-        absent: list[str | None] = [] if terms.mechanism.sealed else [None]
-        if terms.mechanism.rebates:
-            absent += terms.bidders
-        self.clocks = {clock.name: clock for clock in (Clock(terms, name) for name in absent)}
         self._bids: dict[str, dict[str, Bid]] = {}
         self._sheets: dict[str, Valuation] = {}
         self._audits = dict.fromkeys(terms.bidders, Consistency())
+
+    @cached_property
+    def clocks(self) -> dict[str, Clock]:
+        """By market, the main one first. Sealed bids have none."""
+        absent = () if self.terms.mechanism.sealed else (None, *self.terms.side_markets)
+        return {clock.name: clock for clock in (Clock(self.terms, name) for name in absent)}
 
     def questions(self, bidder: str) -> dict[str, Prices]:
         """The prices in each market that wants a bid from this bidder in this round."""
@@ -171,7 +174,7 @@ class Auction:
                 # In the order of the seats, since a drawn order for ties is secret.
                 asked = filter(clock.asks, self.terms.bidders)
                 bids = {bidder: self._bids[bidder][name] for bidder in asked}
-                clock.advance(bids)
+                clock.advance(dict([*bids.items(), (None, self.terms.seller.demand(prices))]))
                 bids = clock.referee.on_record(bids)
                 remedies += clock.remedies[earlier:]
                 cleared = clock.allocation is not None
@@ -188,9 +191,8 @@ class Auction:
 
     def play_out(self, proxies: Mapping[str, Valuation]) -> None:
         """Run the whole auction in long steps. The result is exactly that of unit steps."""
-        assert self.round == 1 and self.clocks, "long steps are for a clock auction's whole run"
-        absent = [clock.without for clock in self.clocks.values()]
-        clocks = run_markets(self.terms, absent, proxies)
+        assert self.round == 1 and self.terms.mechanism.moves, "long steps are for a whole run"
+        clocks = run_markets(self.terms, proxies)
         self.clocks = {clock.name: clock for clock in clocks}
         self.round = max(clock.rounds for clock in clocks)
         self.result = self._conclusion()
@@ -221,7 +223,9 @@ class Auction:
             holding = self.holding(bidder)
             clinched = holding.clinched if holding else ()
             return Rebate(sum((self.clocks[MAIN].prices[0] - at) * n for at, n in clinched), 0)
-        main, other = self.clocks[MAIN], self.clocks[market_without(bidder)]
+        main, other = self.clocks[MAIN], self.clocks.get(market_without(bidder))
+        if other is None:  # Long steps found that it follows the main market.
+            return Rebate(0, 0)
         supply = self.terms.items.supply
         own = main.losses[main.bidders.index(bidder)]
         return Rebate(
@@ -239,7 +243,7 @@ class Auction:
         if any(clock.running for clock in self.clocks.values()):
             return None
         endings = {clock.without: clock.ending() for clock in self.clocks.values()}
-        return self._cleared(endings.__getitem__)
+        return self._cleared(lambda without: endings.get(without, endings[None]))
 
     def _cleared(self, ending: Endings) -> Result:
         bidders, charge = self.terms.bidders, self.terms.mechanism.payments.charge

@@ -65,6 +65,11 @@ class Terms:
     start: Prices
     round_cap: int
 
+    @property
+    def side_markets(self) -> tuple[str, ...]:
+        """The bidders without whom a clock runs too."""
+        return self.bidders if self.mechanism.rebates else ()
+
     def lineup(self, without: str | None) -> list[str]:
         """A market's bidders, in the order in which solvers meet them, and so break ties."""
         order = list(self.bidders)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from doubletrack.auction.holding import Drop, Holding
+from doubletrack.auction.payments import Party
 from doubletrack.auction.steps import Step
 from doubletrack.bids.bid import Bid
 from doubletrack.errors import first_few
@@ -54,7 +55,7 @@ class Referee(ABC):
     counts_losses: ClassVar[bool] = False
     """Whether it needs the clock to keep each A_j."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
+    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
         self._terms = terms
         self._parties = parties
         self.drops: list[Drop] = []
@@ -77,7 +78,7 @@ class Referee(ABC):
         return most
 
     @abstractmethod
-    def step(self, clock: "Clock", bids: Mapping[str, Bid]) -> Step:
+    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> Step:
         """What the market does with these bids."""
 
     def review(self, clock: "Clock") -> None:  # noqa: B027
@@ -87,12 +88,12 @@ class Referee(ABC):
 class Stalls(Referee):
     """The paper's "runs for ever", made finite: a market that repeats itself too often fails."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[str | None]) -> None:
+    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         self._turns: dict[tuple[Prices, int, Move | None], tuple[int, int]] = {}
 
-    def step(self, clock: "Clock", bids: Mapping[str, Bid]) -> Step:
-        step = clock.try_step([*map(bids.__getitem__, clock.bidders), clock.sellers_bid()])
+    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> Step:
+        step = clock.try_step([*map(bids.__getitem__, self._parties)])
         if step.allocation is not None:
             clock.trouble = None
         elif step.move is None or step.move != clock.move:

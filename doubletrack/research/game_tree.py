@@ -14,6 +14,7 @@ from itertools import product
 
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.moves import Moves
+from doubletrack.auction.proxies import Proxies
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.steps import StepRule
 from doubletrack.bids.bid import ListBid
@@ -40,19 +41,19 @@ def best_play(
         return None
     if len(bids) * terms.max_price > _MOST_STEPS:
         return None
-    own = terms.lineup(None).index(bidder)
+    own, proxies = terms.lineup(None).index(bidder), Proxies(rivals, terms.seller)
     plays: dict[State, Play] = {(terms.start, 1, None, 0, moves.step): []}
     queue, steps = list(plays), 0
     best: tuple[int, Play] | None = None
     for state in queue:
         prices, way, move, lost, rule = state
-        others = {name: rivals[name].demand(prices) for name in terms.bidders if name != bidder}
+        others = proxies.bids(prices)
         if (steps := steps + len(bids)) > _MOST_STEPS:
             return None
         for bid in bids:
             clock = Clock(terms, None)
             clock.prices, clock.way, clock.move, clock.rule = prices, way, move, rule
-            clock.advance(others | {bidder: bid})
+            clock.advance({**others, bidder: bid})
             if clock.allocation:
                 won = clock.allocation[own]
                 # The payoff, less the part that the market without this bidder fixes.

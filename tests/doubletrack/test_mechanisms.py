@@ -16,7 +16,16 @@ from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy
 from doubletrack.simulate import Simulation
 from tests.support.effort import EFFORT
-from tests.support.markets import KNOWN, as_large, best, draw, draw_any_values, known, written
+from tests.support.markets import (
+    KNOWN,
+    as_large,
+    best,
+    draw,
+    draw_any_values,
+    draw_values,
+    known,
+    written,
+)
 from tests.support.oracle import Oracle, box, gain, minus
 
 FORMS = pytest.mark.parametrize("form", [Market, as_large])
@@ -129,6 +138,24 @@ def test_long_steps_give_exactly_the_outcome_of_unit_steps(mechanism):
         unit = Simulation(market, rules, {})
         assert list(unit.rounds())
         assert Simulation(market, rules, {}).finish() == unit.finish(), seed
+
+
+@pytest.mark.parametrize("mechanism", ["spdt", "spdt+guard", "dda+vcg", "excess-demand:random+vcg"])
+def test_losers_whose_markets_follow_the_main_one_are_not_run_and_nothing_changes(mechanism):
+    spared = 0
+    for seed in range(16):
+        data, rng = draw(seed, top=12, most_items=3, starts=seed % 2), Random(seed)
+        values = draw_any_values if seed % 4 == 0 else draw_values
+        data["bidders"] += [{"name": f"B{n}"} | values(rng, data["items"], 12) for n in range(8)]
+        market = as_large(data) if seed % 4 == 1 and "demand" not in mechanism else Market(data)
+        rules = Rules(mechanism=mechanism, on_stall="settle", ties=["fixed", "random"][seed % 2])
+        unit, long = Simulation(market, rules, {}), Simulation(market, rules, {})
+        assert list(unit.rounds())
+        assert long.finish() == unit.finish(), seed
+        for bidder in market.bidders:
+            assert long.auction.rebate(bidder) == unit.auction.rebate(bidder)
+        spared += len(unit.auction.clocks) - len(long.auction.clocks)
+    assert spared > 20
 
 
 @pytest.mark.parametrize("mechanism", ["spdt", "dda", "flow", "dgs", "descend", "greedy"])
