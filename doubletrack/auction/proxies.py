@@ -1,11 +1,12 @@
 """Bidders who follow fixed values need not be asked: their bids depend on the prices alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from doubletrack.auction.payments import Party
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Move, Prices
 from doubletrack.valuations import Valuation
+from doubletrack.valuations.listed import Stack
 
 _MOST_BIDS_KEPT = 500_000
 
@@ -18,6 +19,10 @@ class Proxies:
 
     def __init__(self, values: Mapping[str, Valuation], seller: Valuation) -> None:
         self.values: dict[Party, Valuation] = dict([*values.items(), (None, seller)])
+        items, own = seller.items, self.values.values()
+        self._stack = (
+            Stack([each.all_values for each in own], items.supply) if items.small else None
+        )
         self._bids: dict[Prices, dict[Party, Bid]] = {}
         self._steady: dict[tuple[Prices, Move], tuple[int, int]] = {}
         """The most that was asked for, and the answer."""
@@ -27,9 +32,13 @@ class Proxies:
         if bids is None:
             if len(self._bids) * len(self.values) > _MOST_BIDS_KEPT:
                 self._bids, self._steady = {}, {}
-            bids = {party: values.demand(prices) for party, values in self.values.items()}
-            self._bids[prices] = bids
+            bids = self._bids[prices] = dict(zip(self.values, self._demands(prices), strict=False))
         return bids
+
+    def _demands(self, prices: Prices) -> Sequence[Bid]:
+        if self._stack:
+            return self._stack.demands(prices)
+        return [values.demand(prices) for values in self.values.values()]
 
     def steady(self, prices: Prices, move: Move, most: int) -> int:
         """For how many rounds, up to `most`, no bid changes while prices repeat `move`."""
@@ -44,6 +53,8 @@ class Proxies:
         for bid in self.bids(prices).values():
             if not bid.level(move):
                 return 1
+        if self._stack:
+            return self._stack.steady(prices, move, most)
         for values in self.values.values():
             if most == 1:
                 break

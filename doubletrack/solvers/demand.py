@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.exchange import exchangeable
-from doubletrack.items import Bundle, Items, Move
+from doubletrack.items import Bundle, Items, Move, opposite
 from doubletrack.solvers import enumeration, exact
 from doubletrack.solvers.paths import NotConvex, Paths, misfits
 
@@ -18,7 +18,7 @@ class Demand:
         self.bids: Sequence[Bid] = ()
         """The bidders' bids, and last the seller's."""
         self._small = items.small
-        self._signs = {1: signs, -1: tuple(-sign for sign in signs)}
+        self._signs = {1: signs, -1: opposite(signs)}
         self._paths = Paths(signs, items.supply) if by_paths or not items.small else None
 
     def best_move(self, way: int, within: Collection[int] | None = None) -> tuple[int, Move]:
@@ -32,8 +32,9 @@ class Demand:
             with suppress(NotConvex):
                 self._paths.load(self.bids)
                 return self._paths.best_move(way, within)
-        method = enumeration.best_move if self._small else exact.best_move
-        return method(self.bids, self._signs[way], self.supply, within)
+        if self._small:
+            return enumeration.gains_for(self._signs[way], self.supply).best_move(self.bids, within)
+        return exact.best_move(self.bids, self._signs[way], self.supply, within)
 
     def allocate(self) -> list[Bundle] | None:
         """A bundle from each bid such that they add up to the supply, selling as much as it can."""

@@ -12,8 +12,8 @@ from doubletrack.bids.bid import Bid
 from doubletrack.errors import InputError
 from doubletrack.items import Bundle, Items, Move, Prices, all_bundles, moved
 from doubletrack.limits import MAX_VALUE
+from doubletrack.valuations.listed import listed_peak
 from doubletrack.valuations.spec import ValuationSpec
-from doubletrack.valuations.table import Table
 
 
 class Offer(NamedTuple):
@@ -82,7 +82,7 @@ class Valuation(ABC):
     def same_as(self, other: "Valuation") -> bool:
         """Whether every bundle is worth the same; in a large market, whether it reads alike."""
         if self.items.small:
-            return self._all_values() == other._all_values()
+            return self.all_values == other.all_values
         return self._essence() == other._essence()
 
     def _essence(self) -> object:
@@ -126,8 +126,6 @@ class Valuation(ABC):
         V is convex and piecewise linear along the move. Newton's method finds its first kink
         in a number of steps that does not depend on the size of the values.
         """
-        if self._table:
-            return self._table.steady(prices, move, most)
         top, bid = self._peak(prices)
         if not bid.level(move):
             return 1
@@ -149,16 +147,20 @@ class Valuation(ABC):
         return [self.value(bundle) for bundle in all_bundles(self.items.supply)]
 
     @cached_property
-    def _table(self) -> Table | None:
-        return Table(self._all_values(), self.items.supply) if self.items.small else None
+    def all_values(self) -> list[int]:
+        """Every bundle's, in a small market."""
+        return self._all_values()
 
     def _peak(self, prices: Prices) -> tuple[int, Bid]:
         # Markets often stand at the same prices, and then share one answer.
         peak = self._recent.get(prices)
         if peak is None:
-            if len(self._recent) >= 64:
+            if len(self._recent) >= 32:
                 self._recent.clear()
-            peak = self._table.peak(prices) if self._table else self._compact_peak(prices)
+            if self.items.small:
+                peak = listed_peak(self.all_values, self.items.supply, prices)
+            else:
+                peak = self._compact_peak(prices)
             self._recent[prices] = peak
         return peak
 

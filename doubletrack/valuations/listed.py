@@ -1,0 +1,80 @@
+"""Demand in a small market, read off a list of every bundle's value."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import compress
+from operator import sub
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from doubletrack.bids.bid import ListBid
+from doubletrack.items import Bundle, Move, Prices, all_bundles
+
+Array = NDArray[np.int64]
+
+
+class _Bundles:
+    """Every bundle of a supply, in the order of `all_bundles`."""
+
+    def __init__(self, supply: Bundle) -> None:
+        self._bundles = all_bundles(supply)
+        self.matrix = np.array(self._bundles, np.int64)
+        self.costs = lru_cache(maxsize=256)(self._costs)
+        self.slopes = lru_cache(maxsize=256)(self._slopes)
+        self.bid = lru_cache(maxsize=4096)(self._bid)
+
+    def _costs(self, prices: Prices) -> Any:
+        return self.matrix.dot(prices).tolist()
+
+    def _slopes(self, move: Move) -> Array:
+        return self.matrix @ np.array(move, np.int64)
+
+    def _bid(self, marks: bytes) -> ListBid:
+        return ListBid(tuple(compress(self._bundles, marks)))
+
+
+_bundles = lru_cache(maxsize=16)(_Bundles)
+
+
+def listed_peak(values: Sequence[int], supply: Bundle, prices: Prices) -> tuple[int, ListBid]:
+    """V(p) and D(p) for one bidder. For so few numbers, lists are quicker than arrays."""
+    bundles = _bundles(supply)
+    profits = list(map(sub, values, bundles.costs(prices)))
+    top = max(profits)
+    return top, bundles.bid(bytes([profit == top for profit in profits]))
+
+
+class Stack:
+    """Several bidders' lists, one above another, so that all are answered at once."""
+
+    def __init__(self, lists: Sequence[Sequence[int]], supply: Bundle) -> None:
+        self._values = np.array(lists, np.int64)
+        self._bundles = _bundles(supply)
+        width = len(lists[0])
+        self._rows = [slice(start, start + width) for start in range(0, self._values.size, width)]
+        self._last: tuple[Prices, Array] = (), self._values
+
+    def _gaps(self, prices: Prices) -> Array:
+        """How far each bundle's profit is below the best, as a number ≤ 0."""
+        then, gaps = self._last
+        if prices != then:
+            gaps = self._values - self._bundles.matrix.dot(prices)
+            gaps -= np.maximum.reduce(gaps, 1, keepdims=True)
+            self._last = prices, gaps
+        return gaps
+
+    def demands(self, prices: Prices) -> list[ListBid]:
+        marks, bid = np.logical_not(self._gaps(prices)).tobytes(), self._bundles.bid
+        return [bid(marks[row]) for row in self._rows]
+
+    def steady(self, prices: Prices, move: Move, most: int) -> int:
+        """As `Valuation.steady` for them all, given that the move breaks nobody's tie.
+
+        A bundle y joins the bid x after ⌈gap / (δ·x − δ·y)⌉ rounds, if that divisor is positive.
+        """
+        gaps, slopes = self._gaps(prices), self._bundles.slopes(move)
+        closing = slopes[gaps.argmax(1), None] - slopes
+        nearing = closing > 0
+        return -max([-most, *(gaps[nearing] // closing[nearing]).tolist()])
