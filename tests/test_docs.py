@@ -48,6 +48,16 @@ def test_write_a_bot(cli):
     assert int(gains["spdt"]) <= 0
 
 
+def test_the_history_and_learning_examples(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name in ("history", "learning"):
+        exec(blocks(name, "python")[0], {})
+    record, reward = capsys.readouterr().out.splitlines()
+    assert f"# {record}" in page("history")
+    assert float(reward).is_integer()
+    assert Path("auction.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_the_worked_example():
     market = Market(tomllib.loads(blocks("auction", "toml")[0]))
     simulation = Simulation(market, Rules(), {})
