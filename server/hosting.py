@@ -25,6 +25,7 @@ from server.journal import Lock, Writer
 from server.listening import keep_accepting, listen
 from server.live.access import AccessControl
 from server.live.auctioneer import Auctioneer
+from server.live.chores import start_chores
 from server.live.connections import ConnectionHandler
 from server.live.link import MAX_MESSAGE_BYTES
 from server.resuming import recover
@@ -33,7 +34,6 @@ from server.session.state import Session
 from strategies.threads import in_thread
 
 PING_SECONDS = 10
-_REFRESH_SECONDS = 0.5
 _SHUTDOWN_SECONDS = 3
 
 # The library logs every frame at debug level, and a hello holds a code.
@@ -58,6 +58,8 @@ class Address:
 
 @dataclass(frozen=True)
 class Hosted:
+    """A session that is being served, as `host` yields it."""
+
     url: str
     """For clients on this machine: on loopback, and without TLS."""
     port: int
@@ -71,7 +73,7 @@ class Hosted:
 
     async def finished(self) -> None:
         await self.auctioneer.finished.wait()
-        await self.auctioneer.idle()
+        await self.auctioneer.rounds.idle()
         await self.auctioneer.recorder.settled()
 
 
@@ -95,17 +97,13 @@ async def host(
         auctioneer.enter(Opened(port=port, pace=pace, reach=reach, version=version("doubletrack")))
         if session.plan.is_plain and session.schedule is None:
             auctioneer.start()
-        auctioneer.resume_feedback()
+        auctioneer.rounds.resume_feedback()
         if any(each.needs_solver for each in session.plan.treatments):
             # Half a second of importing is better spent now than while a group waits.
             start_thread(lambda: importlib.import_module("scipy.optimize"))
         # The codes are told only once they are safe.
         await auctioneer.recorder.settled()
-        access, chores = AccessControl(session), [asyncio.create_task(_refresh(auctioneer))]
-        if session.room:
-            chores.append(asyncio.create_task(auctioneer.tend_room(session.room)))
-        if session.online:
-            chores.append(asyncio.create_task(auctioneer.tend_online(session.online)))
+        access, chores = AccessControl(session), start_chores(auctioneer)
         handler = ConnectionHandler(auctioneer, access)
         servers = [await _serve(handler, listener, address)]
         local = Address(port=0)
@@ -166,9 +164,3 @@ async def _answer_browsers(
         return connection.respond(*await auctioneer.health())
     text = "This is a doubletrack auction server. To take a seat, run: doubletrack join ADDRESS\n"
     return connection.respond(HTTPStatus.OK, text)
-
-
-async def _refresh(auctioneer: Auctioneer) -> None:
-    while True:
-        await asyncio.sleep(_REFRESH_SECONDS)
-        auctioneer.announcer.refresh(auctioneer.clock.now())

@@ -27,10 +27,11 @@ def _digest(code: str) -> bytes:
 
 
 class AccessControl:
-    """After many wrong codes from an address, all of its tries wait a moment.
+    """Each connection is `counted`, and asks it to `identify` the code in its hello.
 
-    Right codes wait too, or a quick answer would give them away. Nobody is locked out, so a lab
-    behind one address can still join, and those who are in are not touched.
+    After many wrong codes from an address, all of its tries wait a moment. Right codes wait too,
+    or a quick answer would give them away. Nobody is locked out, so a lab behind one address can
+    still join, and those who are in are not touched.
     """
 
     def __init__(self, session: Session) -> None:

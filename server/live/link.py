@@ -8,15 +8,20 @@ from socket import IPPROTO_TCP, TCP_NODELAY
 from websockets.asyncio.server import ServerConnection
 from websockets.protocol import State
 
+from doubletrack.errors import Refused
+
 MAX_MESSAGE_BYTES = 2**20
 MAX_BACKLOG_BYTES = 16 * 2**20
 RATE = 20
 BURST = 200
+CHAT_COST = 10
 _CLOSE_SECONDS = 2
 _CLIENT_CHARACTERS = 80
 
 
 class Link:
+    """The sending side of a connection, and what its client has said of itself."""
+
     def __init__(self, socket: ServerConnection) -> None:
         self._socket = socket
         # Otherwise prices that follow an acknowledgement wait 40 ms for the client's TCP ACK.
@@ -66,3 +71,7 @@ class Allowance:
             return False
         self._left -= cost
         return True
+
+    def charge(self, cost: float) -> None:
+        if not self.spend(cost):
+            raise Refused("rate_limited", "too many messages; connect again, and send fewer")

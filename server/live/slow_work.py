@@ -13,6 +13,8 @@ _WORTH_SHOWING = 1
 
 
 class SlowWork:
+    """Await `do`, which gives each piece of work a thread and `seconds` to finish in."""
+
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
         self._running: dict[Deadline, LiveAuction] = {}

@@ -10,7 +10,7 @@ from doubletrack.auction.clock import MAIN
 from doubletrack.auction.disclosure import Past, Sight
 from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
 from doubletrack.auction.outcome import Outcome, Result, score
-from doubletrack.auction.rules import terms
+from doubletrack.auction.rules import Terms, terms
 from doubletrack.auction.snapshot import Snapshot
 from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import Benchmark, benchmark
@@ -27,8 +27,12 @@ from server.design.plan import GroupPlan, PeriodPlan, Plan
 from server.design.spec import Treatment
 from server.session.entries import BidPlaced, RoundClosed
 
+_TINY_MARKET = 256  # bundles times bidders
+
 
 class Played(NamedTuple):
+    """A closed round, with the rebates at its start, who made each bid, and the audit's finds."""
+
     round: Round
     rebates: dict[str, Rebate]
     sources: dict[str, Source]
@@ -36,7 +40,13 @@ class Played(NamedTuple):
 
 
 class LiveAuction:
-    """An `Auction` with its people, its deadline, and the rounds that have been played."""
+    """One group's auction in a session: the library's `machine`, its people and its deadline.
+
+    The session calls `place` with each bid that it is `waiting` for, and then `close` with the
+    entry from `work_out_round`, until there is a `result`. `vet` and `work_out_round` are the slow
+    halves of those two, and may run in a thread. The machine is then in motion, so everyone else
+    reads the `snapshot` and the `history`.
+    """
 
     def __init__(self, period: PeriodPlan, group: GroupPlan, plan: Plan, now: float) -> None:
         self.period, self.group, self.paid = period.number, group.number, period.paid
@@ -46,6 +56,7 @@ class LiveAuction:
         self.market = Market(group.market)
         self.sheets = list(sheets(group).values()) if plan.projector and plan.is_experiment else []
         self.machine = Auction(terms(self.market, treatment.rules(group.seed)))
+        self._is_tiny = _is_tiny(self.machine.terms)
         self.filled = _filled(group, treatment) if plan.is_experiment else ()
         """The seats that a bot has for want of a person."""
         self.stood_in: set[str] = set()
@@ -119,14 +130,20 @@ class LiveAuction:
 
     def place(self, bid: BidPlaced) -> None:
         self.check_wanted(bid)
-        ready, self.vetted = self.vetted, None
-        self.machine.accept(ready[1] if ready and ready[0] is bid else self.vet(bid))
+        checked, vetted = self.vetted or (None, None)
+        self.vetted = None
+        self.machine.accept(vetted if vetted and checked is bid else self.vet(bid))
         if found := self.machine.contradictions.pop(bid.seat, None):
             self.flagged[bid.seat] = found
         self.waiting.remove(bid.seat)
         self.sources[bid.seat] = bid.source
 
-    def may_settle_now(self) -> bool:
+    @property
+    def is_quick(self) -> bool:
+        """Whether this round takes less time than handing it to a thread, whatever the bids."""
+        return self._is_tiny and not self._may_settle_now()
+
+    def _may_settle_now(self) -> bool:
         """Whether closing this round might take an integer program."""
         terms, last = self.machine.terms, self.history[-1].round if self.history else None
         if terms.rules.on_stall != "settle":
@@ -226,6 +243,12 @@ class LiveAuction:
         assert self.result
         remedies = self.remedies if self.machine.terms.mechanism.guarded else None
         return score(self.result, self.market, self.treatment.mechanism, remedies)
+
+
+def _is_tiny(terms: Terms) -> bool:
+    if terms.mechanism.sealed or not terms.items.small:
+        return False
+    return len(terms.items.bundles()) * len(terms.bidders) <= _TINY_MARKET
 
 
 def _filled(group: GroupPlan, treatment: Treatment) -> tuple[str, ...]:

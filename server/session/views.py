@@ -59,10 +59,8 @@ def state(session: Session, person: Participant, paused: str | None, now: float)
         return wire.State(paused=paused, seconds=time_left(now + left, now))
     if auction and not auction.result:
         # Whoever is never waited for is the one whom the last market is without.
-        waiting, deadline = (
-            tuple(auction.waiting if auction.treatment.labelled else ()),
-            auction.deadline,
-        )
+        waiting = tuple(auction.waiting) if auction.treatment.labelled else ()
+        deadline = auction.deadline
     else:
         waiting, deadline = (), matching_group.deadline if matching_group else None
     seats = absences(session, auction, now) if auction else Absences()

@@ -111,9 +111,6 @@ class LabSession(RuleBasedStateMachine):
         def push(live):
             if not live.session.paused:
                 live.clock._base += seconds
-                for unit, (_, timer) in list(live._timers.items()):
-                    timer.cancel()
-                    del live._timers[unit]
                 live.look_ahead_everywhere()
 
         self.do(push)
