@@ -8,6 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from doubletrack.auction.mechanisms import with_code
 from doubletrack.errors import InputError
 from server.design.loading import FIRST_RELEASE, load_design
 from server.design.plan import Plan, Schedule
@@ -64,9 +65,10 @@ def recover(setup: Setup, journal: Path) -> Recovered:
     """The session in the journal, or a new one if there is none."""
     if journal.exists() and lacks_log(journal):
         raise JournalError(missing_log(journal))
-    last = deque(replay(journal), maxlen=1) if journal.exists() else None
+    mechanisms = [with_code(each.mechanism) for each in setup.plan.treatments]
+    last = deque(replay(journal, mechanisms), maxlen=1) if journal.exists() else None
     if not last:
-        return Recovered(setup, Session(setup.plan))
+        return Recovered(setup, Session(setup.plan.running(mechanisms)))
     session, record, _ = last[0]
     if setup.earlier and session.plan.fingerprint == setup.earlier.plan.fingerprint:
         setup = replace(setup, schedule=setup.earlier.schedule)

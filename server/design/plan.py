@@ -1,5 +1,6 @@
 """What a journal records up front, so that replaying it needs no file and no random draw."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
@@ -132,6 +133,15 @@ class Plan(Model):
     history: bool = False
     price_list: PriceList | None = None
     online: OnlinePlan | None = None
+
+    def running(self, mechanisms: Sequence[str]) -> "Plan":
+        """With these names in place of the equal ones, which may lack a user's code."""
+        loaded = {name: name for name in mechanisms}
+        treatments = tuple(
+            each.model_copy(update={"mechanism": loaded.get(each.mechanism, each.mechanism)})
+            for each in self.treatments
+        )
+        return self.model_copy(update={"treatments": treatments})
 
     @property
     def title(self) -> str:

@@ -5,13 +5,13 @@ import shutil
 import sqlite3
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from doubletrack.errors import Refused
+from doubletrack.errors import MechanismError, Refused
 from server.journal.layout import APPLICATION_ID, VERSION, JournalError, log_of
 from server.session.change import Change
 from server.session.entries import ENTRY, Created, Entry
@@ -160,16 +160,19 @@ def _record(expected: int, number: int, time: float, clock: float, text: str, cr
         raise _Damaged(f"entry {number} is not understood") from None
 
 
-def replay(path: Path) -> Iterator[tuple[Session, Record, Change]]:
-    """The one session, yielded after each entry has been applied to it."""
+def replay(path: Path, mechanisms: Sequence[str] = ()) -> Iterator[tuple[Session, Record, Change]]:
+    """The one session, yielded after each entry has been applied to it.
+
+    To play on under a user's own mechanism, give its loaded name among the `mechanisms`.
+    """
     session = None
     for record in records(path):
         if session is None and isinstance(record.entry, Created):
-            session = Session(record.entry.plan)
+            session = Session(record.entry.plan.running(mechanisms))
         try:
             if session is None:
                 raise Refused("malformed", "the journal does not begin with its plan")
             change = session.apply(record.entry, record.clock)
-        except (Refused, LookupError) as error:
+        except (Refused, MechanismError, LookupError) as error:
             raise JournalError(f"{path}: is damaged: entry {record.number}: {error}") from None
         yield session, record, change

@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
+from doubletrack.auction.decisions import Decision
 from doubletrack.auction.outcome import Result
 from doubletrack.auction.trouble import Remedy
 from doubletrack.items import Prices
@@ -138,6 +139,8 @@ class RoundClosed(Model):
     round: int
     prices: tuple[Prices, ...]
     remedies: Annotated[tuple[Remedy, ...], Field(exclude_if=not_)] = ()
+    decisions: Annotated[tuple[Decision, ...], Field(exclude_if=not_)] = ()
+    """What a user's mechanism returned, in order, so that a replay needs none of its code."""
     result: Result | None = None
     """Binding on replay, since another solver version may break a tie another way."""
 

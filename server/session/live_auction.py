@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from doubletrack.auction.clock import MAIN
+from doubletrack.auction.decisions import Decision, deciding
 from doubletrack.auction.disclosure import Past, Sight
 from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
 from doubletrack.auction.outcome import Outcome, Result, score
@@ -78,7 +79,7 @@ class LiveAuction:
         self.vetted: tuple[BidPlaced, Vetted] | None = None
         """A bid that a worker thread has just vetted, so that `place` need not."""
         self._benchmark: Benchmark | None = None
-        self._closing: tuple[Round, Snapshot] | None = None
+        self._closing: tuple[Round, Snapshot, list[Decision]] | None = None
         self._open(Snapshot(self.machine).completed(), now)
 
     def _aliases(self, seat: str, secret: str) -> dict[str, str]:
@@ -151,18 +152,21 @@ class LiveAuction:
         troubled = last is None or any(each.trouble for each in last.markets.values())
         return troubled or terms.rules.patience == 1 or self.snapshot.round >= terms.round_cap
 
-    def work_out_round(self) -> RoundClosed:
+    def work_out_round(self, recorded: tuple[Decision, ...] | None = None) -> RoundClosed:
         """The slow part of closing a round. It changes nothing that others read."""
         number = self.snapshot.round
         if self._closing is None:
-            self._closing = self.machine.close_round(), Snapshot(self.machine).completed()
-        played, after = self._closing
+            with deciding(recorded) as decisions:
+                played = self.machine.close_round()
+            self._closing = played, Snapshot(self.machine).completed(), decisions
+        played, after, decisions = self._closing
         return RoundClosed(
             period=self.period,
             group=self.group,
             round=number,
             prices=tuple(after.prices.values()),
             remedies=played.remedies,
+            decisions=tuple(decisions),
             result=after.result,
         )
 
@@ -170,13 +174,13 @@ class LiveAuction:
         if self.result or self.waiting or entry.round != self.snapshot.round:
             raise Refused("stale", f"round {entry.round} cannot be closed")
         if self._closing is None:
-            replayed = self.work_out_round()
+            replayed = self.work_out_round(entry.decisions)
             if (replayed.prices, replayed.remedies) != (entry.prices, entry.remedies):
                 raise Refused(
                     "diverged", f"round {entry.round}'s prices do not follow from its bids"
                 )
         assert self._closing
-        (played, after), self._closing = self._closing, None
+        (played, after, _), self._closing = self._closing, None
         self.history.append(Played(played, self.snapshot.rebates, self.sources, self.flagged))
         self.past.add(played, self.flagged)
         self.result = _itemised(entry.result, after.result)
@@ -246,7 +250,7 @@ class LiveAuction:
 
 
 def _is_tiny(terms: Terms) -> bool:
-    if terms.mechanism.sealed or not terms.items.small:
+    if terms.mechanism.sealed or terms.mechanism.own or not terms.items.small:
         return False
     return len(terms.items.bundles()) * len(terms.bidders) <= _TINY_MARKET
 
