@@ -22,15 +22,27 @@ MECHANISMS = {
         Parts("spdt", "double-track clock, VCG payments", _DOUBLE_TRACK, Vcg()),
         Parts("idt", "double-track clock, pay the final prices", _DOUBLE_TRACK),
         Parts("vcg", "sealed bids, VCG payments", None, Vcg()),
-        Parts("ascend", "raise the most overdemanded items", Moves(steps.ascend)),
+        Parts("ascend", "raise the most overdemanded items", Moves(steps.ascend, rises_only=True)),
         Parts(
             "descend", "lower the most underdemanded items", Moves(steps.descend, starts_high=True)
         ),
         Parts("two-phase", "ascend, then descend", Moves(steps.in_phases)),
         Parts("greedy", "the better of raising and lowering", Moves(steps.greedy)),
-        Parts("dgs", "raise a minimal overdemanded set", Moves(steps.minimal_set, steepest=False)),
-        Parts("excess-demand", "raise an excess-demand set", Moves(steps.ascend, steepest=False)),
-        Parts("flow", "raise the left-most minimum cut", Moves(steps.ascend, by_paths=True)),
+        Parts(
+            "dgs",
+            "raise a minimal overdemanded set",
+            Moves(steps.minimal_set, rises_only=True, steepest=False),
+        ),
+        Parts(
+            "excess-demand",
+            "raise an excess-demand set",
+            Moves(steps.ascend, rises_only=True, steepest=False),
+        ),
+        Parts(
+            "flow",
+            "raise the left-most minimum cut",
+            Moves(steps.ascend, rises_only=True, by_paths=True),
+        ),
         Parts(
             "dda",
             "double-direction auction, repaired",
@@ -92,7 +104,7 @@ def _with_set_rule(found: Parts, rule: str) -> Parts:
     if found.name == "excess-demand":
         if rule not in _SET_RULES:
             raise InputError(f"there is no set rule {rule!r:.70}; {suggestion(rule, _SET_RULES)}")
-        return replace(found, moves=Moves(_SET_RULES[rule], steepest=False))
+        return replace(found, moves=Moves(_SET_RULES[rule], rises_only=True, steepest=False))
     if rule not in _BEST_MOVES:
         if rule in _SET_RULES:
             raise InputError(f"only excess-demand takes the set rule {rule}, not {found.name}")

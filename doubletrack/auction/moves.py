@@ -13,6 +13,7 @@ class Moves:
     step: StepRule
     two_tracks: bool = False
     starts_high: bool = False
+    rises_only: bool = False
     by_paths: bool = False
     """Use augmenting paths even where enumeration would be quicker."""
     steepest: bool = True

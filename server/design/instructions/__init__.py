@@ -4,6 +4,7 @@ It must be complete, true and neutral: it states every rule, names no mechanism,
 """
 
 from doubletrack.auction.mechanisms import mechanism
+from doubletrack.errors import InputError
 from doubletrack.language import _
 from doubletrack.markets.market import Market
 from server.design.experiment import Experiment
@@ -37,6 +38,13 @@ def for_part(
     """The instructions and the quiz. `schedule` is any draw for a full room."""
     part = experiment.parts[number]
     treatment, chosen = part.treatment, mechanism(part.treatment.mechanism)
+    if chosen.own:
+        if treatment.instructions is None or _has_ours(treatment.instructions):
+            raise InputError(
+                "instructions cannot be generated for a mechanism of your own; write this "
+                f"treatment's instructions, without {GENERATED}"
+            )
+        return treatment.instructions, treatment.quiz or ()
     periods = (
         period for matching_group in schedule.matching_groups for period in matching_group.periods
     )

@@ -1,6 +1,6 @@
 """The auction's rules: how prices move, how it ends, and what is paid."""
 
-from doubletrack.auction import explained, steps
+from doubletrack.auction import explained
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.parts import Parts
 from doubletrack.auction.payments import AsBid
@@ -78,7 +78,7 @@ def _clock(part: Part, chosen: Parts, market: Market) -> list[str]:
     assert chosen.moves
     if chosen.moves.starts_high:
         moving = _("Then prices fall by {step} on items that too few want.")
-    elif chosen.moves.step in (steps.ascend, steps.minimal_set, steps.random_set):
+    elif chosen.moves.rises_only:
         moving = _("Then prices rise by {step} on items that too many want.")
     else:
         moving = _(
