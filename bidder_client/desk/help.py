@@ -47,7 +47,8 @@ def help_text(desk: Desk | None, with_keys: bool = True, study: Study | None = N
         board = [_(_BOARD)] * bool(desk and not desk.mechanism.sealed and not desk.nonstop)
         screen = ["# " + _("The screen"), *board, *keys] * bool(board or keys)
         return "\n\n".join([study.instructions, *screen])
-    parts = [_(_GOAL), *(_rules(desk) if desk else ()), *keys]
+    own = [explained.own_rule()] if desk and desk.mechanism.own else []
+    parts = [_(_GOAL), *own, *(_rules(desk) if desk else ()), *keys]
     if desk and desk.mechanism.rebates:
         parts.append(_(_REBATES))
     if desk and desk.mechanism.guarded and (moves := desk.mechanism.moves):

@@ -17,7 +17,7 @@ def lines(desk: Desk, ended: Ended, bought: Bundle) -> list[Line]:
     """Their amounts add up to what the bundle costs."""
     assert ended.prices is not None
     counts = desk.items.counts(bought)
-    if len(counts) > _MOST_LINES:
+    if len(counts) > _MOST_LINES or desk.mechanism.own:  # Only its author knows the reasons.
         units = sum(bought)
         text = ngettext("{n} item at its final price", "{n} items at their final prices", units)
         return [Line(text.format(n=units), desk.money(dot(ended.prices, bought)))]

@@ -143,7 +143,7 @@ def bill_title(desk: Desk, ended: Ended) -> str:
     if itemised(desk, ended):
         # Translators: the title of a box. At most 74 columns.
         return _("Your bill: what the others lose, by their bids, because you took part")
-    if ended.status != "cleared":
+    if ended.status != "cleared" or desk.mechanism.own_payments:
         return _("Your bill")
     if ended.prices is None:
         return _("Your bill: what you offered")
@@ -164,6 +164,8 @@ def payment_lines(desk: Desk, ended: Ended) -> list[Line]:
         lines = [Line(_("Penalty for a void auction"), paid)]
     elif itemised(desk, ended):
         lines = bill.lines(desk, ended)
+    elif ended.status == "cleared" and desk.mechanism.own_payments:
+        lines = [Line(_("By the host's own rule"), paid)]
     elif ended.prices is None:
         won = phrase(desk.items, desk.items.counts(ended.bundle))
         lines = [Line(_("Your sheet's offer for {items}").format(items=won), paid)]
@@ -254,7 +256,8 @@ def _sincerity(desk: Desk, ended: Ended) -> str:
     if places:
         # Translators: {places} is as in "main market, rounds 1–4; market without B, round 2".
         return _("You deviated from sincere bidding: {places}.").format(places=semicolons(places))
-    if desk.mechanism.rebates and ended.vcg_payoff not in (None, profit(desk, ended)):
+    pays_vcg = desk.mechanism.rebates and not desk.mechanism.own_payments
+    if pays_vcg and ended.vcg_payoff not in (None, profit(desk, ended)):
         return _("Your bids were all sincere. Others' bids moved your profit away from VCG's.")
     return "" if lost(desk, ended) else _("Your bids were all sincere.")
 
@@ -273,5 +276,6 @@ def others(desk: Desk, ended: Ended) -> str:
     odd = any(
         paid < 0 or (paid and not any(ended.bundles[n])) for n, paid in ended.payments.items()
     )
+    by_our_rule = ended.status == "cleared" and not desk.mechanism.own_payments
     why = _("(Insincere bids can give even a loser a bill or a refund.)")
-    return sentences("  ·  ".join(parts), why * (odd and ended.status == "cleared"))
+    return sentences("  ·  ".join(parts), why * (odd and by_our_rule))

@@ -12,7 +12,13 @@ from bidder_client.desk.names import (
     series,
 )
 from doubletrack.auction.clock import MAIN, absent_from
-from doubletrack.auction.explained import market_tag, one_plain_bid, sealed_payment, sealed_winners
+from doubletrack.auction.explained import (
+    market_tag,
+    one_plain_bid,
+    own_payment,
+    sealed_payment,
+    sealed_winners,
+)
 from doubletrack.items import dot, moved
 from doubletrack.language import N_, _, ngettext
 from doubletrack.phrasing import commas, figure, isolated, sentences
@@ -91,7 +97,7 @@ def board_title(desk: Desk) -> str:
 
 def phase(desk: Desk) -> str:
     moves = desk.mechanism.moves
-    if not moves or not desk.ask or not desk.ask.prices:
+    if not moves or "move" in desk.mechanism.own or not desk.ask or not desk.ask.prices:
         return ""
     if desk.two_tracks:
         # Translators: how the prices on each track move. At most 26 columns.
@@ -122,6 +128,8 @@ def bill(desk: Desk) -> str:
     ask = desk.ask
     if not ask or not ask.prices or (desk.menu and MAIN in desk.prices and not desk.marks[MAIN]):
         return ""
+    if desk.mechanism.own_payments:
+        return own_payment()
     if ask.holding and ask.holding.clinched:
         # Translators: {items} is as in "1 × chair at $4 and 1 × chair at $9".
         return _("Clinched: {items}").format(items=clinches(desk.items, ask.holding, desk.unit))

@@ -48,7 +48,20 @@ def sealed_winners(mechanism: Parts) -> str:
     return _("The items go where the values on everyone's sheets add up to the most.")
 
 
+def own_rule() -> str:
+    return _(
+        "This auction follows the host's own rule, which may differ from what is said here. Ask "
+        "the host how."
+    )
+
+
+def own_payment() -> str:
+    return _("The host's own rule sets what you pay.")
+
+
 def sealed_payment(mechanism: Parts) -> str:
+    if mechanism.own_payments:
+        return own_payment()
     if mechanism.payments.itemised:
         return _(
             "You pay what your taking part costs the others: the most that their sheets could have "
@@ -61,6 +74,8 @@ def sealed_payment(mechanism: Parts) -> str:
 
 def one_plain_bid(mechanism: Parts) -> str:
     """All the rules of sealed bids, where one unit is sold and the seller has no use for it."""
+    if mechanism.own_payments:
+        return sentences(_("The highest bid wins."), own_payment())
     if isinstance(mechanism.payments, AsBid):
         return _("The highest bid wins. If that is yours, you pay what you bid.")
     return _("The highest bid wins. If that is yours, you pay the second-highest bid.")

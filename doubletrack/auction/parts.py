@@ -46,6 +46,10 @@ class Parts:
         """Whether a bid is one bundle, which the bidder may be held to."""
         return issubclass(self.trouble, Activity)
 
+    @property
+    def own_payments(self) -> bool:
+        return "pay" in self.own
+
     def misfit(self, items: Items) -> str | None:
         """Why it cannot sell these items, if it cannot."""
         if self.one_item and len(items) > 1:

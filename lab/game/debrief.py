@@ -7,7 +7,7 @@ from dataclasses import replace
 from doubletrack.deadline import Deadline
 from doubletrack.errors import OutOfTime
 from lab.game.face import Curve, Face, Played, Scene
-from lab.game.rules import rewards_truth
+from lab.game.rules import is_own, rewards_truth
 from strategies.threads import in_thread
 
 PERCENTS = range(0, 201, 10)
@@ -57,6 +57,8 @@ def caption(curve: Curve, mechanism: str) -> str:
             "No bar is higher than the truth's. You pay what the others lose, so no lie can "
             "lower your own price."
         )
+    elif is_own(mechanism):
+        said = "No bar is higher than the truth's this time."
     else:
         said = "No bar is higher than the truth's this time, but under this rule one can be."
     return said + " Your own play beat every bar." * (curve.earned > top)

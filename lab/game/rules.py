@@ -67,3 +67,8 @@ def rule(name: str) -> Rule:
 def rewards_truth(name: str) -> bool:
     """Whether a bidder pays what the others lose."""
     return mechanism(name).payments.itemised
+
+
+def is_own(name: str) -> bool:
+    """Whether a user wrote it, so that we know no theory of it."""
+    return bool(mechanism(name).own)
