@@ -9,9 +9,9 @@ import inspect
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from doubletrack.auction.built_in import MECHANISMS as MECHANISMS
 from doubletrack.auction.built_in import built_in, no_such_option, split_options
@@ -31,14 +31,17 @@ _OWN = re.compile(
 
 
 class LoadedName(str):
-    """The name of a user's mechanism, with its code. A worker that unpickles it loads it anew."""
+    """The name of a user's mechanism, with its code. A worker loads that when it first needs it."""
 
-    parts: Parts
     given: MechanismLike
     source: bytes | None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _load, (self.given, self.source)
+    @cached_property
+    def parts(self) -> Parts:
+        return _load(self.given, self.source).parts
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"given": self.given, "source": self.source}
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -96,9 +99,9 @@ def with_code(name: str) -> str:
     )
 
 
-def as_typed(name: str) -> str:
-    """What to give `--mechanism` in order to run it again."""
-    return name.given if isinstance(name, LoadedName) and isinstance(name.given, str) else name
+def sources_of(names: Iterable[str]) -> dict[str, bytes]:
+    """The code of those that came from a file."""
+    return {name: name.source for name in names if isinstance(name, LoadedName) and name.source}
 
 
 def installed_mechanisms() -> list[str]:

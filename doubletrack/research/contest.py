@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from doubletrack.auction.mechanisms import MechanismLike, load_mechanisms, sources_of
 from doubletrack.auction.rules import Audit, Rules, terms
 from doubletrack.errors import InputError
 from doubletrack.files.validation import validate
@@ -69,7 +70,7 @@ class Contest:
 
     def quiet(self) -> contextlib.AbstractContextManager[None]:
         """Keeps what a user's file prints out of a command's own output."""
-        files = any(each.source for each in self.entrants)
+        files = any(each.source for each in self.entrants) or sources_of(self.mechanisms)
         return prints_to_stderr() if files else contextlib.nullcontext()
 
     def settings(self) -> str:
@@ -83,6 +84,8 @@ class Contest:
         }
         # Only where they are given, as folders that were saved without them must still match.
         optional = {"rivals": list(map(_version, self.rivals)), "seats": self.seats}
+        sources = sources_of(self.mechanisms).items()
+        optional["code"] = [(name, hashlib.sha256(code).hexdigest()) for name, code in sources]
         return json.dumps(found | {key: each for key, each in optional.items() if each}, indent=1)
 
     def fingerprint(self) -> str:
@@ -93,10 +96,10 @@ def _version(entrant: Entrant) -> tuple[str, str | None]:
     return entrant.name, hashlib.sha256(entrant.source).hexdigest() if entrant.source else None
 
 
-def mechanism_names(given: str | Iterable[str]) -> tuple[str, ...]:
+def mechanism_names(given: MechanismLike | Iterable[MechanismLike]) -> tuple[str, ...]:
     """Each once, as results spell it."""
     names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return tuple(dict.fromkeys(validate(Rules, {"mechanism": name}).mechanism for name in names))
+    return load_mechanisms(names)
 
 
 def market_for(market: Market, players: Iterable[Entrant]) -> Market:

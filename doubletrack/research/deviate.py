@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from doubletrack.auction.mechanisms import MechanismLike, load_mechanism
 from doubletrack.auction.rules import Rules
 from doubletrack.errors import InputError
 from doubletrack.files.validation import validate
@@ -14,7 +15,7 @@ from doubletrack.research.search import Finding, Search
 def deviate(
     market: Market,
     bidders: str | Iterable[str],
-    mechanism: str = "spdt",
+    mechanism: MechanismLike = "spdt",
     *,
     rivals: Mapping[str, Given] | None = None,
     tries: int = 300,
@@ -40,5 +41,5 @@ def deviate(
     others = {market.bidder(str(name)): entrant(given) for name, given in rivals.items()}
     if both := [name for name in members if name in others]:
         raise InputError(f"{both[0]} is to search for a lie, and so cannot be one of the rivals")
-    checked = validate(Rules, {"mechanism": mechanism, **rules})
+    checked = validate(Rules, {"mechanism": load_mechanism(mechanism), **rules})
     return Search(market, members, checked, rivals=others).run(tries)

@@ -110,5 +110,8 @@ class Standings:
             axes.grid(axis="y", alpha=0.3)
         panels[0].set_yticks(range(len(strategies)), [s[:40] for s in strategies], parse_math=False)
         panels[0].set_ylim(len(strategies) - 0.5, -0.5)
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
+        columns = max(1, min(6, 90 // (6 + max(map(len, mechanisms)))))
+        keys = panels[0].get_legend_handles_labels()
+        for text in figure.legend(*keys, loc="outside upper center", ncols=columns).get_texts():
+            text.set_parse_math(False)
         return figure

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
+from doubletrack.auction.mechanisms import MechanismLike
 from doubletrack.auction.rules import Audit
 from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw
@@ -44,7 +45,7 @@ class Tournament:
 
 def tournament(
     strategies: Several,
-    mechanisms: str | Iterable[str] = USUAL_MECHANISMS,
+    mechanisms: MechanismLike | Iterable[MechanismLike] = USUAL_MECHANISMS,
     *,
     rivals: Several = (),
     seats: int | None = None,

@@ -4,6 +4,9 @@ import asyncio
 import contextlib
 import sys
 from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
 
 import doubletrack
 from doubletrack import Market, Outcome
@@ -129,14 +132,27 @@ def _watch(
     options.run_app(WatchApp(feed))
 
 
-def compare(market: MarketName, /, *, as_json: Json = False) -> None:
-    """Run every mechanism that applies on one market, with sincere bidders."""
+def compare(
+    market: MarketName,
+    /,
+    *,
+    mechanism: Annotated[list[str] | None, Parameter(json_list=False)] = None,
+    as_json: Json = False,
+) -> None:
+    """Run every mechanism that applies on one market, with sincere bidders.
+
+    Parameters
+    ----------
+    mechanism: One more to run, such as idt:largest or my_rule.py:MyRule. May be repeated.
+    """
+    from doubletrack.auction.mechanisms import load_mechanisms
     from lab.output.text import print_table
     from lab.research.compare import compare as comparisons
 
     loaded = options.load(market)
+    more = load_mechanisms(options.listed_mechanisms(mechanism or ()))
     with located(market):
-        rows, unit = comparisons(loaded), loaded.unit
+        rows, unit = comparisons(loaded, more), loaded.unit
     if as_json:
         print_json([row._asdict() | {"unit": unit.step} for row in rows])
         return
@@ -169,13 +185,15 @@ def catalogue() -> None:
     """List the mechanisms, strategies, scenarios and built-in experiments."""
     import inspect
 
-    from doubletrack.auction.mechanisms import MECHANISMS
+    from doubletrack.auction.mechanisms import MECHANISMS, installed_mechanisms
     from doubletrack.bots.catalogue import CATALOGUE
     from doubletrack.files.loading import SCENARIOS, built_in
     from lab.output.text import print_table
     from server.design.loading import EXPERIMENTS
 
-    print_table(["Mechanism", "Does"], [(name, m.summary) for name, m in MECHANISMS.items()], 2)
+    mechanisms = [(name, parts.summary) for name, parts in MECHANISMS.items()]
+    mechanisms += [(name, "installed by another package") for name in installed_mechanisms()]
+    print_table(["Mechanism", "Does"], mechanisms, 2)
     print()
     rows = [
         (name, ", ".join(inspect.signature(kind).parameters), (kind.__doc__ or "").splitlines()[0])

@@ -1,6 +1,7 @@
 """Options and checks that several commands share."""
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
 from cyclopts import Parameter, validators
 
 from doubletrack import InputError, Market
-from doubletrack.auction.mechanisms import load_mechanism
+from doubletrack.auction.mechanisms import MECHANISMS, load_mechanism
 from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules, Ties
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.audit.start import start_warnings
@@ -18,6 +19,7 @@ from doubletrack.files.loading import read_market
 from doubletrack.files.validation import validate
 from doubletrack.limits import MAX_NAME_LENGTH
 from doubletrack.markets.generate import Draw, DrawnKind
+from doubletrack.plugins.lookup import file_in
 from doubletrack.plugins.own_code import prints_to_stderr
 from doubletrack.units import Unit
 from lab.cli.plain_text import use_stand_ins
@@ -114,6 +116,21 @@ def load(source: str, out: TextIO | None = None) -> Market:
     if reading.form:
         print(reading.summary(), file=out or sys.stderr, flush=True)
     return reading.market
+
+
+def listed_mechanisms(texts: Sequence[str]) -> list[str]:
+    """Commas part mechanisms, as in `spdt,idt`, and also the parameters of a user's own."""
+    names: list[str] = []
+    for text in texts:
+        takes_parameters = False
+        for part in text.split(","):
+            built_in = re.split("[:+]", part)[0].strip().lower() in MECHANISMS
+            if takes_parameters and not built_in and not file_in(part):
+                names[-1] += f",{part}"
+            else:
+                names.append(part)
+                takes_parameters = ":" in part and not built_in
+    return names
 
 
 def treatment_for(rules: Rules, **fields: Any) -> "Treatment":

@@ -140,7 +140,7 @@ def tournament(
     from lab.research import tournament as running
 
     with contextlib.redirect_stdout(sys.stderr):
-        names = [name for each in mechanisms or USUAL_MECHANISMS for name in each.split(",")]
+        names = options.listed_mechanisms(mechanisms or USUAL_MECHANISMS)
         contest = Contest(
             distinct(strategies or _USUAL_STRATEGIES),
             mechanism_names(names),

@@ -1,9 +1,10 @@
 """Every mechanism on one market, with sincere bidders."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from doubletrack import Market, benchmark
-from doubletrack.auction.mechanisms import MECHANISMS
+from doubletrack.auction.mechanisms import MECHANISMS, mechanism
 from doubletrack.auction.rules import Rules
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.simulate import Simulation
@@ -21,12 +22,14 @@ class Comparison(NamedTuple):
     outside_theory: bool
 
 
-def compare(market: Market) -> list[Comparison]:
+def compare(market: Market, more: Sequence[str] = ()) -> list[Comparison]:
+    """The built-in mechanisms that suit the market, and `more`, whether or not they do."""
     best, rows = benchmark(market), []
-    for name, mechanism in MECHANISMS.items():
+    for name in dict.fromkeys([*MECHANISMS, *more]):
         outside = bool(warnings_for(market, name, unchecked=False))
         # Outside GSC each move is an integer program, too slow to try on a large market unasked.
-        if not mechanism.misfit(market.items) and (market.items.small or not outside):
+        suits = not mechanism(name).misfit(market.items) and (market.items.small or not outside)
+        if suits or name in more:
             outcome = Simulation(market, Rules(mechanism=name), {}).finish()
             distance = sum(abs((outcome.payoffs[n] or 0) - p) for n, p in best.vcg_payoffs.items())
             revenue, efficiency = (
