@@ -58,6 +58,16 @@ def test_the_history_and_learning_examples(tmp_path, monkeypatch, capsys):
     assert Path("auction.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_write_a_mechanism(cli):
+    (rule,) = blocks("own-mechanisms", "python")
+    assert len(rule.splitlines()) <= 10
+    Path("my_rule.py").write_text(rule)
+    commands = blocks("own-mechanisms", "sh")[0].splitlines()
+    played, compared = (cli(*shlex.split(line)[1:])[1] for line in commands)
+    assert "The payments are VCG" in played
+    assert "idt(move=my_rule.py:Gentle)" in compared
+
+
 def test_the_worked_example():
     market = Market(tomllib.loads(blocks("auction", "toml")[0]))
     simulation = Simulation(market, Rules(), {})

@@ -103,7 +103,7 @@ def test_an_experiment_takes_an_installed_one_with_its_own_instructions(cli, tmp
         experiment_setup(tmp_path, treatments=[treatment | {"mechanism": "Fee.py:Fee"}])
     design = experiment_file(tmp_path, treatments=[treatment | {"instructions": "Pay 2 more."}])
     assert cli("instructions", design, "--out", "page.html")[0] == 0
-    assert "By the host" in Path("page.html").read_text("utf-8")
+    assert "own rule sets what you pay" in Path("page.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("base", ["idt", "spdt+guard", "pay-as-bid"])
