@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from doubletrack.audit.conditions import warnings_for
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.language import untranslated
+from doubletrack.strategy import follows_one_valuation
 from server.design import leaks
 from server.design.instructions import GENERATED
 from server.design.pictures import pictures_in
@@ -53,6 +55,13 @@ def _about_rules(design: Design) -> Iterator[str]:
         each = (w for market in markets for w in warnings_for(market, part.treatment.mechanism))
         if first := next(each, None):
             yield f"treatment {part.treatment.name!r}: {first}"
+        seated = {seat.bot for seat in part.seats if seat.bot}
+        by_round = sorted(bot for bot in seated if not follows_one_valuation(load_strategy(bot)))
+        if by_round and not part.treatment.labelled:
+            yield (
+                f"treatment {part.treatment.name!r}: with labelled = false, "
+                f"the bot {by_round[0]!r} cannot tell which market is which either"
+            )
     fixed = [repr(each.name) for each in experiment.treatments if each.ties == "fixed"]
     if fixed and experiment.money.exchange_rate:
         yield (

@@ -12,9 +12,11 @@ from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, Seat, View, generate, run
 from doubletrack.wire import messages as wire
+from server.design.doubts import doubts
+from server.design.loading import load_design
 from server.session import server_bids, views
 from tests.support.desks import Sitting
-from tests.support.live import DUEL, client, hosting, market_setup, until
+from tests.support.live import DUEL, client, experiment_file, hosting, market_setup, until
 from tests.support.markets import best, written
 from tests.support.spies import Spy, spies
 
@@ -82,6 +84,16 @@ async def test_hidden_labels_are_hidden_from_the_servers_own_bots_too(tmp_path, 
     for view in inside["A"]:
         assert (view.main_prices, view.rebate, view.phase, view.without) == (None, None, 1, None)
         assert not re.search(rb"main(?!_prices)|without ", pickle.dumps(view))
+
+
+@pytest.mark.parametrize(
+    ("bot", "labelled", "warned"),
+    [("spite", False, True), ("spite", True, False), ("shade", False, False)],
+)
+def test_check_warns_that_hidden_labels_blind_a_bot(tmp_path, bot, labelled, warned):
+    treatments = [{"name": "t", "labelled": labelled, "bots": [bot]}]
+    found = doubts(load_design(experiment_file(tmp_path, treatments=treatments)))
+    assert any("cannot tell which market" in each for each in found) == warned
 
 
 def test_every_field_of_seated_and_ask_reaches_a_bot_unless_it_is_for_a_screen():
