@@ -3,7 +3,7 @@
 import unicodedata
 from typing import Annotated, ClassVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from doubletrack.limits import MAX_NAME_LENGTH
 
@@ -61,7 +61,13 @@ def _whole(value: object) -> object:
 
 Line = Annotated[str, Field(max_length=2_000), AfterValidator(printable)]
 Prose = Annotated[str, Field(max_length=50_000), AfterValidator(_prose)]
-Name = Annotated[str, AfterValidator(_name)]
+Name = Annotated[
+    str,
+    AfterValidator(_name),
+    WithJsonSchema(
+        {"type": "string", "minLength": 1, "maxLength": MAX_NAME_LENGTH}, mode="validation"
+    ),
+]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 UNLESS_NONE = Field(exclude_if=lambda value: value is None)
 """For a field that is written only where it applies."""

@@ -8,7 +8,7 @@ from decimal import Decimal, localcontext
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, WithJsonSchema
 
 from doubletrack.errors import InputError, located
 from doubletrack.language import _, spoken
@@ -23,7 +23,11 @@ def _step(given: object) -> int | float:
     return int(given) if given == int(given) else given
 
 
-Step = Annotated[int | float, BeforeValidator(_step)]
+Step = Annotated[
+    int | float,
+    BeforeValidator(_step),
+    WithJsonSchema({"type": "number", "exclusiveMinimum": 0, "maximum": MAX_UNIT}),
+]
 
 
 def exact(number: float) -> Decimal:

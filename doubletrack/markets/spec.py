@@ -43,6 +43,7 @@ class BidderSpec(Model):
     cap: Amount | None = None
     bonus: Amount = 0
     strategy: Line | None = None
+    """The bot that plays this seat, such as `shade:0.8`."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -63,10 +64,13 @@ class MarketSpec(Model):
     name: Line = ""
     story: Prose = ""
     max_price: Price | None = None
+    """A public ceiling on values. By default, one step above the highest."""
     items: Annotated[tuple[ItemSpec, ...], Field(min_length=1, max_length=MAX_ITEMS)]
     seller: ValuationSpec = ValuationSpec()
+    """Reserve values."""
     bidders: Annotated[tuple[BidderSpec, ...], Field(min_length=1, max_length=MAX_BIDDERS)]
     unit: Step = 1
+    """What one price step is worth."""
     currency: Currency = ""
 
     @model_validator(mode="after")

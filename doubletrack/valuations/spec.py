@@ -27,8 +27,11 @@ Amounts = Annotated[dict[str, Amount], WrapValidator(_quickly)]
 class ValuationSpec(Model):
     kind: Kind = "additive"
     values: Amounts = Field(default_factory=dict)
+    """By item or, for `pairs` and `bundles`, by items joined with `+`."""
     cap: Amount | None = None
+    """For `additive`, the most units that count; for `kits`, the most of each track."""
     bonus: Amount = 0
+    """For `kits`: added for each complete pair."""
 
     @model_validator(mode="after")
     def _validate(self) -> Self:

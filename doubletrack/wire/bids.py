@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from doubletrack.auction.machine import Answer
 from doubletrack.bids.bid import Bid, ListBid, NetworkBid
@@ -18,8 +18,14 @@ from doubletrack.valuations import Valuation, ValuationSpec, valuation
 Int = Annotated[int, Field(strict=True, ge=-(2**53), le=2**53)]
 
 
+def _given(field: str) -> dict[str, Any]:
+    return {"required": [field], "properties": {field: {"type": "array"}}}
+
+
 class WireBid(Model):
     """Either `bundles`, perhaps with `extras`, or `arcs`."""
+
+    model_config = ConfigDict(json_schema_extra={"oneOf": [_given("bundles"), _given("arcs")]})
 
     bundles: tuple[tuple[Int, ...], ...] | None = None
     extras: tuple[Int, ...] | None = None

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from importlib.metadata import version
 from typing import NoReturn
@@ -19,7 +20,7 @@ from lab.output import progress
 from lab.output.json_output import only_json
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_COMMANDS = {
+_COMMANDS: dict[str, tuple[Callable[..., object], ...]] = {
     "Play and watch": (
         live.play,
         hosting.room,
@@ -36,6 +37,7 @@ _COMMANDS = {
         market_files.convert,
         market_files.generate,
         markets.catalogue,
+        market_files.schema,
     ),
     "Manipulation": (research.deviate, research.tournament),
     "Experiments": (

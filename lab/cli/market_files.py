@@ -166,3 +166,12 @@ def generate(
         print_json(data, indent=1)
     else:
         print(text, end="")
+
+
+def schema(
+    name: Literal["market", "experiment", "values", "outcome", "messages", "requests"], /
+) -> None:
+    """Print the JSON Schema of a file, or of the server's messages or a client's requests."""
+    from lab.schemas.published import schema_text
+
+    print(schema_text(name), end="")

@@ -1,0 +1,1 @@
+"""JSON Schemas of the messages and the files, made from the models that read and write them."""
