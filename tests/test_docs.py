@@ -6,12 +6,14 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from dataclasses import fields
 from pathlib import Path
+from typing import Literal, get_args, get_origin
 
 import pytest
 
 import doubletrack
-from doubletrack import Market, load_market
+from doubletrack import Market, Seat, View, load_market
 from doubletrack.auction.mechanisms import MECHANISMS
 from doubletrack.auction.rules import Rules
 from doubletrack.simulate import Simulation
@@ -103,8 +105,34 @@ def keys(*models):
     return {key for model in models for key in model.model_fields}
 
 
-def types_of(union):
-    return [model.model_fields["type"].default for model in union.__args__]
+def names_in(annotation):
+    """The choices in a type, and the fields of its models. An outcome and a market have pages."""
+    if get_origin(annotation) is Literal:
+        yield from (each for each in get_args(annotation) if isinstance(each, str))
+    elif getattr(annotation, "__module__", "").startswith("doubletrack.wire"):
+        for name, field in annotation.model_fields.items():
+            yield from (name, *names_in(field.annotation))
+    else:
+        for inner in get_args(annotation):
+            yield from names_in(inner)
+
+
+@pytest.mark.parametrize("model", [*get_args(messages.Message), *get_args(requests.Request)])
+def test_the_protocol_defines_every_message_and_field(model):
+    kind, text = model.model_fields["type"].default, page("protocol")
+    section = re.search(rf"^### `{kind}`\n(.*?)^##", text, re.M | re.S)
+    own = section[1] if section else "".join(re.findall(rf"^\| `{kind}` \| (.*)", text, re.M))
+    assert own
+    assert [name for name in model.model_fields if f"`{name}`" not in f"`type` {own}"] == []
+    assert [name for name in names_in(model) if not re.search(rf'[`"]{name}[`"]', text)] == []
+
+
+def test_the_protocol_lists_every_refusal():
+    sources = [*ROOT.glob("server/**/*.py"), *ROOT.glob("doubletrack/**/*.py")]
+    code = "".join(path.read_text("utf-8") for path in sources)
+    sent = set(re.findall(r'Refused\(\s*"(\w+)"', code)) - {"diverged"}  # That is a journal's.
+    assert len(sent) > 10
+    assert [each for each in sent if f"`{each}`" not in page("protocol")] == []
 
 
 @pytest.mark.parametrize(
@@ -112,15 +140,7 @@ def types_of(union):
     [
         ("bots", doubletrack.__all__),
         ("mechanisms", MECHANISMS),
-        ("protocol", types_of(messages.Message) + types_of(requests.Request)),
-        (
-            "protocol",
-            [
-                *messages.Seated.model_fields,
-                *messages.Ask.model_fields,
-                *messages.Ended.model_fields,
-            ],
-        ),
+        ("bots", [each.name for each in (*fields(Seat), *fields(View)) if each.name != "seed"]),
         ("experiments", keys(experiment.Experiment, experiment.TreatmentEntry, spec.Timing)),
         ("experiments", keys(money.Money, values.Role, values.Values) - {"bidders"}),
         (
