@@ -24,10 +24,8 @@ def dot(a: Sequence[int], b: Sequence[int]) -> int:
     return sum(map(mul, a, b))
 
 
-def moved(prices: Prices, move: Move, times: int = 1) -> Prices:
-    if times == 1:
-        return tuple(map(add, prices, move))
-    return tuple([price + times * step for price, step in zip(prices, move, strict=True)])
+def moved(prices: Prices, move: Sequence[int], times: int = 1) -> Prices:
+    return tuple(map(add, prices, move if times == 1 else map(mul, move, itertools.repeat(times))))
 
 
 @lru_cache(maxsize=256)

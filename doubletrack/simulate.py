@@ -94,15 +94,16 @@ class Simulation:
             yield self._turns.close_round()
 
     def finish(self) -> Outcome:
-        """Play to the end, in long steps if every bot follows one valuation."""
-        auction, bots = self.auction, self.bots.values()
-        moves = auction.terms.mechanism.moves
-        if auction.round == 1 and moves and moves.repeats and all(bot.consistent for bot in bots):
-            proxies = {}
-            for self.thinking in bots:
-                proxies[self.thinking.seat.name] = self.thinking.reported
+        """Play to the end. Bots that follow one valuation leave their bids to the auction."""
+        auction = self.auction
+        if auction.terms.mechanism.moves and not auction.result:
+            values = {}
+            for name, bot in self.bots.items():
+                if bot.consistent:
+                    self.thinking = bot
+                    values[name] = bot.reported
             self.thinking = None
-            auction.play_out(proxies)
+            auction.delegate(values)
         for _ in self.rounds():
             pass
         assert auction.result

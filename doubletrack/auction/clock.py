@@ -37,6 +37,7 @@ class Clock:
         self.without = without
         self.name = MAIN if without is None else market_without(without)
         self.bidders = terms.lineup(without)
+        self._seats = [bidder for bidder in terms.bidders if bidder != without]
         self.parties: list[Party] = [*self.bidders, None]
         self.out: set[Party] = set()
         """Those whom the referee has put out of this market."""
@@ -49,7 +50,7 @@ class Clock:
         self.move: Move | None = None
         self.rounds = 0
         self.price_steps = 0
-        self.losses = [0] * len(self.parties)
+        self.losses = (0,) * len(self.parties)
         """A_j = Σ over rounds of min δ·x over j's bid: j's loss of surplus."""
         self._counts_losses = terms.mechanism.payments.side_markets or self.referee.counts_losses
         self.allocation: list[Bundle] | None = None
@@ -57,18 +58,30 @@ class Clock:
         self.trouble: Trouble | None = None
         self.repeats = self.cycle_length = 0
         self.remedies: list[Remedy] = []
-
-    @property
-    def running(self) -> bool:
-        return self.allocation is None and self.failure is None
+        self.running = True
+        """Until it has an allocation or a failure."""
+        self._rule_repeats = moves.repeats
+        self._case: object = None
+        self._step = Step(1)
+        self._losing: tuple[Move, list[int]] | None = None
+        """A move, and what it adds to each A_j while the bids stay the same."""
 
     def asks(self, bidder: str) -> bool:
         return self.running and bidder != self.without and bidder not in self.out
 
+    @property
+    def asked(self) -> list[str]:
+        """In the order of the seats, since a drawn order for ties is secret."""
+        return [seat for seat in self._seats if seat not in self.out] if self.out else self._seats
+
     def try_step(self, bids: Sequence[Bid]) -> Step:
         """What the step rule makes of a bid from each party. Nothing moves yet."""
         self.demand.bids = bids
-        return self.rule(self.demand, self)
+        # Most rounds are just like the one before.
+        case = self.move, self.way, bids, self.rule
+        if case != self._case or not self._rule_repeats:
+            self._step, self._case, self._losing = self.rule(self.demand, self), case, None
+        return self._step
 
     def advance(
         self, bids: Mapping[Party, Bid], proxies: Proxies | None = None, most: int = 1
@@ -76,6 +89,7 @@ class Clock:
         """Play one round. Given the `proxies` behind every bid, play up to `most` like rounds."""
         deadline.check()
         self.way, move, self.allocation = self.referee.step(self, bids)
+        self.running &= self.allocation is None
         self.move = move = None if self.failure else move
         length = 1
         if move is not None:
@@ -84,13 +98,17 @@ class Clock:
                 if step < 0 and price < room:
                     room = price
             if room == 0:
-                self.move, self.failure = None, "a price would have fallen below zero"
+                self.move = None
+                self.fail("a price would have fallen below zero")
             else:
                 if proxies and room > 1 and (room := proxies.steady(self.prices, move, room)) > 1:
                     length = self.referee.reach(self, move, room)
                 self._travel(move, length)
         self.rounds += length
         self.referee.review(self)
+
+    def fail(self, reason: str) -> None:
+        self.failure, self.running = reason, False
 
     def ending(self) -> Ending:
         """u_j(x_j) = V_j(p) + p·x_j = V_j(p₀) − A_j + p·x_j, and the first term is a constant."""
@@ -118,7 +136,6 @@ class Clock:
         self.prices = moved(self.prices, move, length)
         self.price_steps += length
         if self._counts_losses:
-            self.losses = [
-                loss + length * bid.least(move)
-                for loss, bid in zip(self.losses, self.demand.bids, strict=True)
-            ]
+            if not self._losing or self._losing[0] != move:
+                self._losing = move, [bid.least(move) for bid in self.demand.bids]
+            self.losses = moved(self.losses, self._losing[1], length)

@@ -68,7 +68,7 @@ class Guard(Referee):
         self._sound = terms.mechanism.moves.sound
         self._records = [_Record(place, name) for place, name in enumerate(parties)]
         self._trail = Trail()
-        self._before: tuple[Prices, int, list[int]] = terms.start, 0, []
+        self._before: tuple[Prices, int, Sequence[int]] = terms.start, 0, ()
         self._troubled = False
 
     def widening(self, bidder: str, prices: Prices) -> Bid | None:
@@ -141,7 +141,7 @@ class Guard(Referee):
     def _erase(self, clock: "Clock", loop: list[Leg]) -> None:
         """Σ_j ΔA_j round a loop is the sum of its gains, so it is positive for someone."""
         rises = list(map(sub, clock.losses, loop[0].losses))
-        clock.losses = list(loop[0].losses)
+        clock.losses = tuple(loop[0].losses)
         points = {prices for leg in loop for prices in leg.points()}
         for record in (each for each in self._records if rises[each.place] > 0):
             if clock.prices in record.circled or self._past_cap:

@@ -4,7 +4,6 @@ A clock already repeats one move for as long as all bids stay the same. Some rul
 so this also skips ahead by whole laps of a repeating pattern of moves.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from operator import sub
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from doubletrack.auction.proxies import Proxies
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.trouble import Stalls
 from doubletrack.items import Prices, moved
-from doubletrack.valuations import Valuation
 
 _LOOK_EVERY = 32
 _LONGEST_LAP = 128
@@ -31,12 +29,12 @@ class _Leg(NamedTuple):
     first: Prices
     last: Prices
     rounds: int
-    losses: list[int]
+    losses: tuple[int, ...]
 
 
-def run_markets(terms: Terms, values: Mapping[str, Valuation]) -> list[Clock]:
+def run_markets(terms: Terms, proxies: Proxies) -> list[Clock]:
     """Each market just as unit steps would leave it, but for those that follow the main one."""
-    proxies, absent = Proxies(values, terms.seller), terms.side_markets
+    absent = terms.side_markets
     # With few bidders each one matters, and it is quicker to run their markets than to look.
     is_crowded = len(absent) > 2 * len(terms.items)
     followers = (
@@ -73,7 +71,7 @@ def _run(
         plain = replace(terms, mechanism=replace(terms.mechanism, trouble=_Counting), round_cap=cap)
         clock = _run_alone(plain, without, proxies, cap, followers)
         true = [v.surplus(terms.start) - v.surplus(clock.prices) for v in (*own, terms.seller)]
-        if clock.allocation and clock.losses == true:
+        if clock.allocation and clock.losses == tuple(true):
             return clock
     return _run_alone(terms, without, proxies, _NO_CAP, skip=False)
 
@@ -135,7 +133,5 @@ def _skip_laps(clock: Clock, lap: list[_Leg], proxies: Proxies, last_round: int)
     clock.prices = moved(clock.prices, drift, laps)
     clock.rounds += laps * length
     clock.price_steps += laps * length
-    clock.losses = [
-        now + laps * (now - then) for now, then in zip(clock.losses, lap[0].losses, strict=True)
-    ]
+    clock.losses = moved(clock.losses, list(map(sub, clock.losses, lap[0].losses)), laps)
     return True

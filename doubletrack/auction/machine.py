@@ -13,6 +13,7 @@ from doubletrack.auction.holding import Holding
 from doubletrack.auction.long_steps import run_markets
 from doubletrack.auction.outcome import Result, Status
 from doubletrack.auction.payments import Endings
+from doubletrack.auction.proxies import Proxies
 from doubletrack.auction.rules import Terms
 from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
@@ -85,6 +86,8 @@ class Auction:
         self.result: Result | None = None
         self.contradictions: dict[str, Contradiction] = {}
         """The latest that the audit found against each bidder."""
+        self._asked = terms.bidders
+        self._proxies: Proxies | None = None
         self._bids: dict[str, dict[str, Bid]] = {}
         self._sheets: dict[str, Valuation] = {}
         self._audits = dict.fromkeys(terms.bidders, Consistency())
@@ -103,11 +106,14 @@ class Auction:
     def awaits(self, bidder: str) -> bool:
         if self.result or bidder in self._bids or bidder in self._sheets:
             return False
-        return not self.clocks or any(clock.asks(bidder) for clock in self.clocks.values())
+        for clock in self.clocks.values():
+            if clock.asks(bidder):
+                return True
+        return not self.clocks
 
     @property
     def waiting(self) -> list[str]:
-        return [bidder for bidder in self.terms.bidders if self.awaits(bidder)]
+        return [bidder for bidder in self._asked if self.awaits(bidder)]
 
     def submit(self, bidder: str, answer: Answer, *, audited: bool = True) -> None:
         """Take a bidder's answer for this round, or raise `Refused` and change nothing.
@@ -167,31 +173,54 @@ class Auction:
     def close_round(self) -> Round:
         """Move every market's prices by its bids, and end the auction if that is due."""
         assert not self.result and not self.waiting, "the round is not ready to close"
-        markets, remedies = {}, []
-        for name, clock in self.clocks.items():
-            if clock.running:
-                prices, earlier = clock.prices, len(clock.remedies)
-                # In the order of the seats, since a drawn order for ties is secret.
-                asked = filter(clock.asks, self.terms.bidders)
-                bids = {bidder: self._bids[bidder][name] for bidder in asked}
-                clock.advance(dict([*bids.items(), (None, self.terms.seller.demand(prices))]))
-                bids = clock.referee.on_record(bids)
-                remedies += clock.remedies[earlier:]
-                cleared = clock.allocation is not None
-                left = self.terms.rules.patience - clock.repeats
-                markets[name] = MarketRound(
-                    prices, bids, clock.way, clock.move, cleared, clock.trouble, left
-                )
-        closed = Round(self.round, markets, tuple(_in_order(remedies)))
+        remedies: list[Remedy] = []
+        markets = {
+            name: self._play(clock, remedies)
+            for name, clock in self.clocks.items()
+            if clock.running
+        }
+        closed = Round(self.round, markets, tuple(_in_order(remedies)) if remedies else ())
         self.result = self._conclusion()
         if not self.result:
             self.round += 1
             self._bids = {}
         return closed
 
-    def play_out(self, proxies: Mapping[str, Valuation]) -> None:
-        """Run the whole auction in long steps. The result is exactly that of unit steps."""
-        assert self.round == 1 and self.terms.mechanism.moves, "long steps are for a whole run"
+    def _play(self, clock: Clock, remedies: list[Remedy]) -> MarketRound:
+        """One market's round. What its referee does is added to `remedies`."""
+        prices, earlier = clock.prices, len(clock.remedies)
+        if self._proxies:
+            bids = dict(self._proxies.bids_ahead(prices, clock.move))
+        else:
+            bids = {None: self.terms.seller.demand(prices)}
+        for bidder, answer in self._bids.items():
+            if clock.name in answer:
+                bids[bidder] = answer[clock.name]
+        named = {bidder: bids[bidder] for bidder in clock.asked}
+        clock.advance(bids)
+        remedies += clock.remedies[earlier:]
+        return MarketRound(
+            prices,
+            clock.referee.on_record(named),
+            clock.way,
+            clock.move,
+            clock.allocation is not None,
+            clock.trouble,
+            self.terms.rules.patience - clock.repeats,
+        )
+
+    def delegate(self, values: Mapping[str, Valuation]) -> None:
+        """On a clock, bid sincerely by these values for their owners, who are no longer `waiting`.
+
+        If that leaves nobody to ask, the whole auction is run in long steps, with the same result.
+        """
+        moves = self.terms.mechanism.moves
+        assert moves and not self._bids, "proxies take over between the rounds of a clock"
+        self._asked = tuple(bidder for bidder in self.terms.bidders if bidder not in values)
+        proxies = Proxies(values, self.terms.seller)
+        if self._asked or self.round > 1 or not moves.repeats:
+            self._proxies = proxies
+            return
         clocks = run_markets(self.terms, proxies)
         self.clocks = {clock.name: clock for clock in clocks}
         self.round = max(clock.rounds for clock in clocks)
@@ -236,11 +265,13 @@ class Auction:
     def _conclusion(self) -> Result | None:
         if not self.clocks:
             return self._cleared(self.terms.mechanism.opening(self.terms, self._sheets))
+        running = False
         for clock in self.clocks.values():
+            running |= clock.running
             if clock.failure:
                 place = "the main market" if clock.name == MAIN else f"the market {clock.name}"
                 return self._after_stall(f"in {place}, {clock.failure}")
-        if any(clock.running for clock in self.clocks.values()):
+        if running:
             return None
         endings = {clock.without: clock.ending() for clock in self.clocks.values()}
         return self._cleared(lambda without: endings.get(without, endings[None]))

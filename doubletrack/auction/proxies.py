@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from doubletrack.auction.payments import Party
 from doubletrack.bids.bid import Bid
-from doubletrack.items import Move, Prices
+from doubletrack.items import Move, Prices, moved
 from doubletrack.valuations import Valuation
 from doubletrack.valuations.listed import Stack
 
-_MOST_BIDS_KEPT = 500_000
+_MOST_LISTS_KEPT, _MOST_NETWORKS_KEPT = 500_000, 30_000
+_LOOK_AHEAD = 40
 
 
 class Proxies:
@@ -23,16 +24,31 @@ class Proxies:
         self._stack = (
             Stack([each.all_values for each in own], items.supply) if items.small else None
         )
-        self._bids: dict[Prices, dict[Party, Bid]] = {}
+        self._most_prices = (_MOST_LISTS_KEPT if items.small else _MOST_NETWORKS_KEPT) // len(own)
+        self._bids: dict[Prices, Mapping[Party, Bid]] = {}
         self._steady: dict[tuple[Prices, Move], tuple[int, int]] = {}
         """The most that was asked for, and the answer."""
 
     def bids(self, prices: Prices) -> Mapping[Party, Bid]:
         bids = self._bids.get(prices)
         if bids is None:
-            if len(self._bids) * len(self.values) > _MOST_BIDS_KEPT:
+            if len(self._bids) > self._most_prices:
                 self._bids, self._steady = {}, {}
             bids = self._bids[prices] = dict(zip(self.values, self._demands(prices), strict=False))
+        return bids
+
+    def bids_ahead(self, prices: Prices, move: Move | None) -> Mapping[Party, Bid]:
+        """For a clock in unit steps, whose last `move` is most likely its next one too.
+
+        Not in a large market: two networks for the same bundles can break ties differently.
+        """
+        bids = self._bids.get(prices)
+        if bids is None:
+            bids = self.bids(prices)
+            if move and self._stack:
+                for _ in range(1, self._measure(prices, move, _LOOK_AHEAD)):
+                    prices = moved(prices, move)
+                    self._bids[prices] = bids
         return bids
 
     def _demands(self, prices: Prices) -> Sequence[Bid]:

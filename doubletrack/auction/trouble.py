@@ -102,7 +102,7 @@ class Stalls(Referee):
 
     def review(self, clock: "Clock") -> None:
         if clock.rounds >= self._terms.round_cap and clock.running:
-            clock.failure = f"the cap of {self._terms.round_cap} rounds was reached"
+            clock.fail(f"the cap of {self._terms.round_cap} rounds was reached")
 
     def _note_turn(self, clock: "Clock", step: Step) -> None:
         """Every cycle has a turn, and a long step skips none, so only turns are counted."""
@@ -114,7 +114,7 @@ class Stalls(Referee):
         if clock.repeats >= self._terms.rules.patience:
             named = [f"{n} {p}" for n, p in zip(self._terms.items.names, clock.prices, strict=True)]
             where = first_few(named, 8)
-            clock.failure = (
+            clock.fail(
                 f"prices froze at {where}: no move gains, yet no allocation fits the bids"
                 if step.move is None
                 else f"prices went round in a cycle through {where}"

@@ -32,7 +32,7 @@ def start_warnings(market: Market, rules: Rules) -> list[str]:
     items = tuple(item.model_copy(update={"start_price": None}) for item in market.spec.items)
     plain = Market(market.spec.model_copy(update={"items": items}))
     auction = Auction(terms(plain, Rules(mechanism="ascend" if way > 0 else "descend")))
-    auction.play_out(market.values)
+    auction.delegate(market.values)
     prices = auction.result.prices if auction.result else None
     if not prices or all(
         way * (end - begin) >= 0 for begin, end in zip(start, prices, strict=True)

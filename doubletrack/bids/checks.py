@@ -16,6 +16,8 @@ BidLike = Bid | Iterable[Sequence[int] | Mapping[str, int] | str]
 
 def legal_bid(offer: BidLike, items: Items) -> Bid:
     """The bid in its standard form. In a small market that is always a plain, sorted list."""
+    if type(offer) is ListBid and not offer.extras:
+        return _checked_list(offer.bundles, (), items.supply)
     if isinstance(offer, NetworkBid):
         _check_network(offer, items)
         bid: Bid = offer
@@ -23,8 +25,6 @@ def legal_bid(offer: BidLike, items: Items) -> Bid:
         if not all(0 <= item < len(items) and n == items.supply[item] for item, n in offer.extras):
             raise Refused("illegal_bid", "the extras name an item that does not exist")
         bid = _checked_list(offer.bundles, offer.extras, items.supply)
-        if not offer.extras:
-            return bid
     elif isinstance(offer, Iterable) and not isinstance(offer, str | Mapping):
         bundles = tuple(_bundle(each, items) for each in offer)
         check_length(bundles)

@@ -19,6 +19,7 @@ class Demand:
         """The bidders' bids, and last the seller's."""
         self._small = items.small
         self._signs = {1: signs, -1: opposite(signs)}
+        self._gains = enumeration.gains_each_way(signs, items.supply) if items.small else None
         self._paths = Paths(signs, items.supply) if by_paths or not items.small else None
 
     def best_move(self, way: int, within: Collection[int] | None = None) -> tuple[int, Move]:
@@ -32,8 +33,8 @@ class Demand:
             with suppress(NotConvex):
                 self._paths.load(self.bids)
                 return self._paths.best_move(way, within)
-        if self._small:
-            return enumeration.gains_for(self._signs[way], self.supply).best_move(self.bids, within)
+        if self._gains:
+            return self._gains[way].best_move(self.bids, within)
         return exact.best_move(self.bids, self._signs[way], self.supply, within)
 
     def allocate(self) -> list[Bundle] | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from doubletrack import deadline
 from doubletrack.bids.bid import Bid, ListBid
-from doubletrack.items import Bundle, Move
+from doubletrack.items import Bundle, Move, opposite
 
 _LANE = np.dtype("<u4")
 _ZERO = 2**31
@@ -58,7 +58,9 @@ def _packed(numbers: NDArray[np.int64]) -> int:
     return int.from_bytes((numbers + _ZERO).astype(_LANE).tobytes(), "little")
 
 
-gains_for = lru_cache(maxsize=16)(Gains)
+@lru_cache(maxsize=16)
+def gains_each_way(signs: Move, supply: Bundle) -> dict[int, Gains]:
+    return {1: Gains(signs, supply), -1: Gains(opposite(signs), supply)}
 
 
 def listed(bid: Bid) -> tuple[Bundle, ...]:

@@ -54,27 +54,26 @@ class Stack:
         self._bundles = _bundles(supply)
         width = len(lists[0])
         self._rows = [slice(start, start + width) for start in range(0, self._values.size, width)]
-        self._last: tuple[Prices, Array] = (), self._values
+        self._last: tuple[Prices, Array, Array] = (), self._values, self._values
 
-    def _gaps(self, prices: Prices) -> Array:
-        """How far each bundle's profit is below the best, as a number ≤ 0."""
-        then, gaps = self._last
-        if prices != then:
-            gaps = self._values - self._bundles.matrix.dot(prices)
-            gaps -= np.maximum.reduce(gaps, 1, keepdims=True)
-            self._last = prices, gaps
-        return gaps
+    def _profits(self, prices: Prices) -> tuple[Array, Array]:
+        """Each bundle's, and each row's best. A long step asks twice at the same prices."""
+        if prices != self._last[0]:
+            profits = self._values - self._bundles.matrix.dot(prices)
+            self._last = prices, profits, np.maximum.reduce(profits, 1, keepdims=True)
+        return self._last[1:]
 
     def demands(self, prices: Prices) -> list[ListBid]:
-        marks, bid = np.logical_not(self._gaps(prices)).tobytes(), self._bundles.bid
+        marks, bid = np.equal(*self._profits(prices)).tobytes(), self._bundles.bid
         return [bid(marks[row]) for row in self._rows]
 
     def steady(self, prices: Prices, move: Move, most: int) -> int:
         """As `Valuation.steady` for them all, given that the move breaks nobody's tie.
 
-        A bundle y joins the bid x after ⌈gap / (δ·x − δ·y)⌉ rounds, if that divisor is positive.
+        A bundle y joins the bid x after ⌈(x's profit − y's) / (δ·x − δ·y)⌉ rounds, if δ·x > δ·y.
         """
-        gaps, slopes = self._gaps(prices), self._bundles.slopes(move)
-        closing = slopes[gaps.argmax(1), None] - slopes
+        (profits, top), slopes = self._profits(prices), self._bundles.slopes(move)
+        closing = slopes.take(profits.argmax(1, keepdims=True)) - slopes
         nearing = closing > 0
-        return -max([-most, *(gaps[nearing] // closing[nearing]).tolist()])
+        lags = ((profits - top)[nearing] // closing[nearing]).tolist()
+        return min(most, -max(lags, default=-most))

@@ -6,12 +6,13 @@ margin with a count. Items that cost nothing may be added freely.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import zip_longest
-from operator import sub
+from operator import mul, sub
 from typing import NamedTuple
 
 from doubletrack.bids.bid import Bid
-from doubletrack.items import Bundle, Items, Prices
+from doubletrack.items import Bundle, Items, Prices, all_bundles
 from doubletrack.valuations.base import Limit, Offer, Valuation
 from doubletrack.valuations.networks import Choice, free_items, independent, linked
 from doubletrack.valuations.spec import ValuationSpec
@@ -135,6 +136,15 @@ class Kits(Valuation):
         (units_1, value_1), (units_2, value_2) = first.use(bundle), second.use(bundle)
         return value_1 + value_2 + self.spec.bonus * min(units_1, units_2)
 
+    def _all_values(self) -> list[int]:
+        parts, places = _by_track(self.items.supply, self.items.tracks)
+        first, second = (list(map(self._groups[t].use, parts[t])) for t in (0, 1))
+        bonus, values = self.spec.bonus, []
+        for place_1, place_2 in places:
+            (units_1, value_1), (units_2, value_2) = first[place_1], second[place_2]
+            values.append(value_1 + value_2 + bonus * (units_1 if units_1 < units_2 else units_2))
+        return values
+
     def program(self) -> tuple[list[Offer], list[Limit]]:
         offers = [Offer((item,), value) for item, value in enumerate(self._worth)]
         limits = []
@@ -166,3 +176,17 @@ class Kits(Valuation):
         # The gap is between the tracks' counts, of which the items taken whole settle a part.
         ahead = (high_1 - choices[0][3]) - (high_2 - choices[1][3])
         return surplus, linked(supply, free, *choices, low_gap - ahead, high_gap - ahead)
+
+
+@lru_cache(maxsize=16)
+def _by_track(
+    supply: Bundle, tracks: tuple[int, ...]
+) -> tuple[list[list[Bundle]], list[tuple[int, ...]]]:
+    """Each track's own bundles, and for every bundle, the places of its two parts among those."""
+    parts, places = [], []
+    for track in (1, 2):
+        mask = [its == track for its in tracks]
+        own = {part: place for place, part in enumerate(all_bundles(tuple(map(mul, supply, mask))))}
+        parts.append(list(own))
+        places.append([own[tuple(map(mul, bundle, mask))] for bundle in all_bundles(supply)])
+    return parts, list(zip(*places, strict=True))

@@ -12,6 +12,7 @@ from doubletrack.auction.rules import Rules, terms
 from doubletrack.auction.steps import Step
 from doubletrack.bids.bid import ListBid, NetworkBid
 from doubletrack.bids.circulation import Arc
+from doubletrack.bots.catalogue import load_strategy
 from doubletrack.errors import Refused
 from doubletrack.simulate import Simulation
 from tests.support.markets import best, draw, known, written
@@ -165,6 +166,22 @@ def test_a_failing_strategy_is_named_with_its_round():
 
     with pytest.raises(StrategyError, match="Fragile in seat B, round 3: ZeroDivisionError"):
         run(Market(ONE_ITEM), "idt", {"B": Fragile()})
+
+
+def test_a_market_may_clear_in_the_very_round_of_the_cap():
+    rounds = run(Market(ONE_ITEM)).rounds
+    assert run(Market(ONE_ITEM), round_cap=rounds).status == "cleared"
+    assert run(Market(ONE_ITEM), round_cap=rounds - 1).status == "void"
+
+
+@pytest.mark.parametrize("mechanism", ["spdt", "spdt+guard", "clock"])
+def test_leaving_bids_to_the_auction_beside_a_bot_that_is_asked_changes_nothing(mechanism):
+    for seed in range(12):
+        market, rules = generate(seed, max_value=30), Rules(mechanism=mechanism, seed=seed)
+        bots = {"A": load_strategy("tremble:0.1"), "C": load_strategy("shade:0.7")}
+        asked = Simulation(market, rules, bots)
+        assert list(asked.rounds())
+        assert Simulation(market, rules, bots).finish() == asked.finish(), seed
 
 
 def test_run_never_runs_a_file_that_the_market_names():
