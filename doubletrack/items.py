@@ -33,6 +33,11 @@ def opposite(move: Move) -> Move:
     return tuple([-step for step in move])
 
 
+def direction(step: int) -> int:
+    """1 up, −1 down or 0. A user's mechanism may move a price by more than 1."""
+    return (step > 0) - (step < 0)
+
+
 def left_over(supply: Bundle, bundles: Iterable[Bundle]) -> Bundle:
     return tuple(units - sum(taken) for units, *taken in zip(supply, *bundles, strict=True))
 

@@ -7,6 +7,7 @@ from bidder_client.desk.demand import SELLER, YOU, Wanted
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import series, span
 from doubletrack.auction.clock import MAIN
+from doubletrack.items import direction
 from doubletrack.language import _, ngettext
 from doubletrack.phrasing import isolated, semicolons
 
@@ -34,7 +35,7 @@ def lanes(desk: Desk) -> list[Lane]:
     wanted = desk.demand.wanted(market)
     found = []
     for item, name in enumerate(items.names):
-        step = (now[item] > before[item]) - (now[item] < before[item])
+        step = direction(now[item] - before[item])
         supply, track = items.supply[item], items.tracks[item] if desk.two_tracks else None
         if wanted:
             told = _counted(wanted[item], supply), _named(wanted[item])

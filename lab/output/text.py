@@ -13,7 +13,7 @@ from doubletrack.auction.clock import MAIN
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.trouble import Remedy
 from doubletrack.errors import first_few
-from doubletrack.items import describe_counts
+from doubletrack.items import describe_counts, direction
 from doubletrack.simulate import Simulation
 from doubletrack.units import Unit
 
@@ -109,7 +109,7 @@ def narrate(simulation: Simulation, market: Market) -> None:
     for number, markets, _ in simulation.rounds():
         if (main := markets.get(MAIN)) and (main.move != move or main.cleared):
             move = main.move
-            arrows = [" ↑↓"[step].strip() for step in move or items.nothing]
+            arrows = [" ↑↓"[direction(step)].strip() for step in move or items.nothing]
             prices = [
                 f"{n} {market.unit.show(p)}{a}"
                 for n, p, a in zip(items.names, main.prices, arrows, strict=True)

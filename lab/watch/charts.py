@@ -9,6 +9,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from bidder_client.ui.chart import Points, palette, strip
+from doubletrack.items import direction
 from lab.watch.recording import Recording
 
 _LEAST_COLUMN = 14
@@ -85,7 +86,7 @@ class MarketsChart(Widget):
                 assert now
                 # A market that has cleared stays at its prices.
                 points.append((recording.frames[index].round, now.prices[item]))
-                arrow = " ▲▼"[now.move[item] if now.move else 0]
+                arrow = " ▲▼"[direction(now.move[item]) if now.move else 0]
                 price = f" {figure(now.prices[item]):>{digits}}{arrow} "
                 drawn = strip(points, last, top, width - len(price), rows)
                 for row, line in enumerate(block):

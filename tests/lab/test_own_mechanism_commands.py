@@ -16,12 +16,14 @@ from doubletrack import InputError, Strategy
 from doubletrack.auction.mechanisms import load_mechanism
 from lab.cli.options import listed_mechanisms
 from lab.hosting.local import outcome_of
+from lab.watch.app import ReplayApp
 from server.design.loading import load_design
 from server.resuming import setup_in
 from tests.support.desks import Sitting
 from tests.support.live import DUEL, experiment_file, experiment_setup, hosting, market_setup, until
 from tests.support.markets import best, written
 from tests.support.mechanisms import FEE, UNRULY, installed
+from tests.support.ui import sees
 
 LONG = written("a", A=best(1, a=90), B=best(1, a=60))
 
@@ -45,6 +47,19 @@ def test_a_journal_replays_and_exports_when_the_code_is_gone(cli, market_file):
     assert paid == outcome["payments"]
     status, _, errors = cli("serve", "--db", "j.db")
     assert (status, "give --mechanism its file" in errors) == (2, True)
+
+
+async def test_the_screens_draw_moves_of_more_than_one_step(cli, market_file):
+    Path("big.py").write_text("from examples.own_mechanisms import BigSteps")
+    name = "big.py:BigSteps:25"
+    assert (
+        "a 0↑" in (await asyncio.to_thread(cli, "play", market_file(LONG), "--mechanism", name))[1]
+    )
+    sitting = Sitting(LONG, mechanism=load_mechanism(name))
+    sitting.finish()
+    app = ReplayApp("big", [sitting.auction])
+    async with app.run_test(size=(100, 30)):
+        await sees(app, "▲")
 
 
 async def play_until(hosted, done):
