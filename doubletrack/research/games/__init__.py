@@ -1,0 +1,1 @@
+"""Symmetric games as tables of numbers. Nothing here knows of auctions."""
