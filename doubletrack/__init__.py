@@ -11,6 +11,7 @@ from doubletrack.markets.generate import generate
 from doubletrack.markets.market import Market
 from doubletrack.mechanism import Bidding, Mechanism, Sale
 from doubletrack.research.deviate import deviate
+from doubletrack.research.equilibrium import equilibrium
 from doubletrack.research.tournament import tournament
 from doubletrack.running import parallel_env, run
 from doubletrack.strategy import Seat, Strategy, View
@@ -36,6 +37,7 @@ __all__ = [
     "View",
     "benchmark",
     "deviate",
+    "equilibrium",
     "generate",
     "load_market",
     "parallel_env",

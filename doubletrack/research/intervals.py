@@ -37,6 +37,12 @@ class Mean:
             return None
         return max(least, self.mean - margin), min(most, self.mean + margin)
 
+    def record(self, name: str) -> dict[str, float | None]:
+        """Two columns of a table: the mean, and its margin as `…_ci`."""
+        mean, margin = self.mean if self.count else None, self.margin
+        figures = {name: mean, f"{name}_ci": margin}
+        return {key: None if x is None else round(x, 6) for key, x in figures.items()}
+
     def text(self, places: int = 1, scale: float = 1) -> str:
         if not self.count:
             return "–"

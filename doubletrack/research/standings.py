@@ -69,8 +69,7 @@ class Standings:
             runs = cell.means["gain"].count
             record: dict[str, Any] = {"strategy": strategy, "mechanism": mechanism, "runs": runs}
             for name, mean in cell.means.items():
-                record[name] = round(mean.mean, 6) if runs else None
-                record[f"{name}_ci"] = None if mean.margin is None else round(mean.margin, 6)
+                record |= mean.record(name)
             extra = ("gained", "best_gain", "errors", "first_error")
             records.append(record | {name: getattr(cell, name) for name in extra})
         return records

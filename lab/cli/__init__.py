@@ -39,7 +39,7 @@ _COMMANDS: dict[str, tuple[Callable[..., object], ...]] = {
         markets.catalogue,
         market_files.schema,
     ),
-    "Manipulation": (research.deviate, research.tournament),
+    "Manipulation": (research.deviate, research.tournament, research.equilibrium),
     "Experiments": (
         experiments.copy,
         experiments.instructions,

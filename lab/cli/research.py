@@ -13,6 +13,8 @@ from doubletrack.auction.rules import Audit
 from doubletrack.errors import located
 from doubletrack.research.contest import Contest, mechanism_names
 from doubletrack.research.entrants import distinct, listed
+from doubletrack.research.equilibrium import Equilibria
+from doubletrack.research.samples import check_table
 from doubletrack.research.search import Search
 from doubletrack.research.seating import check_seats
 from doubletrack.research.tournament import USUAL_MECHANISMS
@@ -165,6 +167,53 @@ def tournament(
     else:
         running.print_standings(standings, contest)
         print(f"Saved in {folder}: summary.csv, runs.csv and gains.png.")
+
+
+def equilibrium(
+    *,
+    strategies: Annotated[list[str], Several, Parameter(name=["--strategy", "--strategies"])],
+    mechanism: str = "spdt",
+    markets: Count = 200,
+    seed: int = 0,
+    draw_options: DrawOptions = DrawOptions(),
+    audit: Audit = "off",
+    out: Path | None = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    hang_seconds: HangSeconds = 10,
+    as_json: Json = False,
+) -> None:
+    """Find where a population that chooses among some strategies ends up.
+
+    Parameters
+    ----------
+    strategies: Two or more, such as sincere shade:0.8 my_bot.py:MyBot.
+    mechanism: See `doubletrack catalogue`.
+    markets: How many to draw. Every profile of strategies is played on each.
+    seed: The same seed gives the same answer, with any number of workers.
+    audit: What happens to bids that no fixed values explain.
+    out: The folder for the CSV files and the picture. The same command resumes from it.
+    """
+    from lab.research import equilibrium as running
+
+    with contextlib.redirect_stdout(sys.stderr):
+        chosen, draw = mechanism_names(options.listed_mechanisms([mechanism])), draw_options.draw()
+        contest = Contest(distinct(strategies), chosen, draw, markets, seed, audit, hang_seconds)
+        check_table(contest)
+    folder = out or folders.usual("equilibrium", contest)
+    with _playing(contest, workers, scheduler) as (pool, advance):
+        table = running.fill_table(contest, folder, pool, advance)
+    for failure in table.failures:
+        options.warn(failure)
+    found = Equilibria(contest, table)
+    running.save(found, folder)
+    if as_json:
+        keys = ("equilibria", "shares", "table", "markets", "dropped")
+        about = {"mechanism": chosen[0], "unit": contest.market(0).unit.step}
+        print_json({key: getattr(found, key) for key in keys} | about)
+    else:
+        running.print_equilibria(found)
+        print(f"Saved in {folder}: equilibria.csv, table.csv and dynamics.png.")
 
 
 @contextlib.contextmanager

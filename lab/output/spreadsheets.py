@@ -40,6 +40,11 @@ def write_csv(path: Path, header: Iterable[str], rows: Rows) -> None:
     path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
+def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
+    """As CSV. They all have the same keys."""
+    write_csv(path, records[0], [list(each.values()) for each in records])
+
+
 def write_workbook(path: Path, tables: Mapping[str, tuple[Iterable[str], Rows]]) -> None:
     """Text that is too long for its cell goes on in a last sheet."""
     from openpyxl import Workbook

@@ -11,7 +11,7 @@ from doubletrack.research.contest import Contest
 from doubletrack.research.standings import Standings, unless_hung
 from doubletrack.research.trials import HUNG, SKIPPED, Trial
 from doubletrack.research.workers import Workers
-from lab.output.spreadsheets import as_text, from_text, write_csv
+from lab.output.spreadsheets import as_text, from_text, write_records
 from lab.output.text import print_table
 from lab.research import folders
 
@@ -37,8 +37,7 @@ def run_tournament(
 
 
 def save(standings: Standings, folder: Path) -> None:
-    records = standings.records()
-    write_csv(folder / "summary.csv", records[0], [list(each.values()) for each in records])
+    write_records(folder / "summary.csv", standings.records())
     standings.figure().savefig(folder / "gains.png", dpi=120)
 
 
