@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -131,7 +131,7 @@ class Valuation(ABC):
             return 1
         slope = bid.least(move)
         while most > 1:
-            far_top, far_bid = self._peak(moved(prices, move, most - 1))
+            far_top, far_bid = self._peak(_ahead(prices, move, most - 1))
             far_slope = far_bid.least(move)
             if far_slope == slope:
                 break
@@ -163,6 +163,10 @@ class Valuation(ABC):
                 peak = self._compact_peak(prices)
             self._recent[prices] = peak
         return peak
+
+
+_ahead = lru_cache(maxsize=8)(moved)
+"""One bidder after another looks to the same prices."""
 
 
 def _read_offers(spec: ValuationSpec, items: Items) -> list[Offer]:

@@ -17,8 +17,9 @@ Choice = tuple[tuple[int, ...], tuple[int, ...], int, int]
 
 
 @lru_cache(maxsize=64)
-def free_items(prices: Prices) -> frozenset[int]:
-    return frozenset(item for item, price in enumerate(prices) if not price)
+def cheapest_items(prices: Prices) -> tuple[int, frozenset[int]]:
+    """The lowest price, and the items that are free. Every bidder needs to know both."""
+    return min(prices), frozenset(item for item, price in enumerate(prices) if not price)
 
 
 @lru_cache(maxsize=_KEPT)

@@ -9,34 +9,39 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import zip_longest
 from operator import mul, sub
-from typing import NamedTuple
 
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Bundle, Items, Prices, all_bundles
 from doubletrack.valuations.base import Limit, Offer, Valuation
-from doubletrack.valuations.networks import Choice, free_items, independent, linked
+from doubletrack.valuations.networks import Choice, cheapest_items, independent, linked
 from doubletrack.valuations.spec import ValuationSpec
 
 _FIRST_LOOK = 8
 
 
-class _Lead(NamedTuple):
-    """The best units of a group at some prices. A margin is a value less a price."""
+Lead = tuple[list[tuple[int, int]], list[int]]
+"""The best of a group at some prices, best first. A margin is a value less a price.
 
-    ranked: list[tuple[int, int]]
-    """(margin, item), best first, at least as far as the last of `best`."""
-    best: list[int]
-    """The margins of the best `cap` units."""
+First (margin, item), as far as any that matters; then the margins of the best `cap` units.
+"""
 
-    def choice(self, low: int, high: int) -> Choice:
-        """To take `low` to `high` units: all that beats the last one's margin, and its ties."""
-        if not high:
-            return (), (), 0, 0
-        last = self.best[high - 1]
-        taken = self.best.index(last)
-        whole = tuple([item for margin, item in self.ranked if margin > last]) if taken else ()
-        tied = tuple([item for margin, item in self.ranked if margin == last])
-        return whole, tied, low - taken, high - taken
+
+def _choice(lead: Lead, low: int, high: int) -> Choice:
+    """To take `low` to `high` units: all that beats the last one's margin, and its ties."""
+    if not high:
+        return (), (), 0, 0
+    ranked, best = lead
+    last = best[high - 1]
+    whole, tied = [], []
+    for margin, item in ranked:
+        if margin > last:
+            whole.append(item)
+        elif margin == last:
+            tied.append(item)
+        else:
+            break
+    taken = best.index(last)
+    return tuple(whole), tuple(tied), low - taken, high - taken
 
 
 class _Group:
@@ -47,7 +52,7 @@ class _Group:
         self.worth = [worth[item] for item in self.members]
         self.cap = cap
         self.supply = supply
-        self._last: tuple[list[int] | None, _Lead] = None, _Lead([], [])
+        self._last: tuple[list[int] | None, Lead] = None, ([], [])
 
     def use(self, bundle: Bundle) -> tuple[int, int]:
         """How many units of the bundle count, and what they are worth."""
@@ -59,36 +64,40 @@ class _Group:
             value += units * worth
         return self.cap - room, value
 
-    def lead(self, prices: Prices, useful: float = -math.inf) -> _Lead:
+    def lead(self, prices: Prices, lowest: int, useful: float = -math.inf) -> Lead:
         """In a long list, items worth too little to lead, or to be `useful`, are skipped."""
-        size = len(self.members)
-        count = size if size <= 3 * _FIRST_LOOK else _FIRST_LOOK
-        while True:
-            lead = self._among([prices[item] for item in self.members[:count]])
-            if count >= size:
-                return lead
-            is_full = len(lead.best) == self.cap > 0
-            bar = max(useful, lead.best[-1]) if is_full else useful
-            if self.worth[count] - min(prices) < bar:
+        size, count = len(self.members), _FIRST_LOOK
+        while count < size and size > 3 * _FIRST_LOOK:
+            looked = zip(self.worth, self.members[:count], strict=False)
+            _, best = lead = self._best([(worth - prices[item], item) for worth, item in looked])
+            bar = max(useful, best[-1]) if best and len(best) == self.cap else useful
+            if self.worth[count] - lowest < bar:
                 return lead
             count *= 3
+        return self._lead_of_all([prices[item] for item in self.members])
 
-    def _among(self, prices: list[int]) -> _Lead:
-        """The lead among as many members as there are prices. One track often stands still."""
+    def _lead_of_all(self, prices: list[int]) -> Lead:
+        """One track often stands still while the other moves, so the last answer is kept."""
         then, lead = self._last
         if prices != then:
-            margins, room = list(map(sub, self.worth, prices)), self.cap
-            bar = sorted(margins)[-room] if room < len(margins) else -math.inf
-            ranked = [pair for pair in zip(margins, self.members, strict=False) if pair[0] >= bar]
-            ranked.sort(reverse=True)
-            best: list[int] = []
-            for margin, item in ranked:
-                if len(best) >= room:
-                    break
-                best += [margin] * min(self.supply[item], room - len(best))
-            lead = _Lead(ranked, best)
+            margins = list(map(sub, self.worth, prices))
+            # Numbers are quicker to sort than pairs, and most items can then be left out.
+            bar = sorted(margins)[-self.cap] if self.cap < len(margins) else -math.inf
+            pairs = zip(margins, self.members, strict=True)
+            lead = self._best([pair for pair in pairs if pair[0] >= bar])
             self._last = prices, lead
         return lead
+
+    def _best(self, ranked: list[tuple[int, int]]) -> Lead:
+        ranked.sort(reverse=True)
+        best: list[int] = []
+        room = self.cap
+        for margin, item in ranked:
+            if (units := self.supply[item]) >= room:
+                return ranked, best + [margin] * room
+            best += [margin] * units
+            room -= units
+        return ranked, best
 
 
 class Additive(Valuation):
@@ -108,10 +117,11 @@ class Additive(Valuation):
         return self._offers, [Limit(dict.fromkeys(range(len(self._offers)), 1), self._group.cap)]
 
     def _compact_peak(self, prices: Prices) -> tuple[int, Bid]:
-        lead = self._group.lead(prices, useful=0)
-        gainful = [margin for margin in lead.best if margin > 0]
-        choice = lead.choice(len(gainful), len(gainful) + lead.best.count(0))
-        return sum(gainful), independent(self.items.supply, free_items(prices), choice)
+        lowest, free = cheapest_items(prices)
+        _, best = lead = self._group.lead(prices, lowest, useful=0)
+        gainful = best if best and best[-1] > 0 else [margin for margin in best if margin > 0]
+        choice = _choice(lead, len(gainful), len(gainful) + best.count(0))
+        return sum(gainful), independent(self.items.supply, free, choice)
 
 
 class Kits(Valuation):
@@ -155,10 +165,11 @@ class Kits(Valuation):
 
     def _compact_peak(self, prices: Prices) -> tuple[int, Bid]:
         """The k-th best units of the two tracks make the k-th kit, which is decided alone."""
-        first, second = self._groups[0].lead(prices), self._groups[1].lead(prices)
+        lowest, free = cheapest_items(prices)
+        first, second = self._groups[0].lead(prices, lowest), self._groups[1].lead(prices, lowest)
         bonus = self.spec.bonus
         surplus = low_1 = high_1 = low_2 = high_2 = low_gap = high_gap = 0
-        for a, b in zip_longest(first.best, second.best, fillvalue=-bonus - 1):
+        for a, b in zip_longest(first[1], second[1], fillvalue=-bonus - 1):
             both = a + b + bonus
             top = max(0, a, b, both)
             surplus += top
@@ -169,8 +180,8 @@ class Kits(Valuation):
             low_gap += -1 if top == b else top not in (0, both)
             high_gap += 1 if top == a else -(top not in (0, both))
 
-        choices = first.choice(low_1, high_1), second.choice(low_2, high_2)
-        supply, free = self.items.supply, free_items(prices)
+        choices = _choice(first, low_1, high_1), _choice(second, low_2, high_2)
+        supply = self.items.supply
         if (low_gap, high_gap) == (low_1 - high_2, high_1 - low_2):
             return surplus, independent(supply, free, *choices)
         # The gap is between the tracks' counts, of which the items taken whole settle a part.
