@@ -7,11 +7,11 @@ from functools import cached_property
 from random import Random
 from typing import Any, Literal
 
-from doubletrack.auction.clock import absent_from
+from doubletrack.auction.clock_state import absent_from
 from doubletrack.auction.disclosure import PastMarket, StallWarning, Told
 from doubletrack.auction.holding import Holding
 from doubletrack.auction.machine import Answer
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
 from doubletrack.errors import StrategyError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bidder_client.desk.demand import SELLER, YOU, Wanted
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import series, span
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.items import direction
 from doubletrack.language import _, ngettext
 from doubletrack.phrasing import isolated, semicolons

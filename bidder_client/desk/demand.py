@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bidder_client.desk.names import without_free_extras
 from doubletrack import Items
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.bids.bid import Bid, ListBid, bid_range
 from doubletrack.items import Prices
 from doubletrack.valuations import valuation

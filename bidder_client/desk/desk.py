@@ -9,10 +9,10 @@ from bidder_client.desk.menu import BindingMenu, Menu, Row
 from bidder_client.desk.sheet import BidSheet, LimitSheet, OfferSheet, Sheet, UnitSheet, ValueSheet
 from bidder_client.desk.standing import Stop
 from doubletrack import Seat, Valuation
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.machine import Answer
 from doubletrack.auction.mechanisms import mechanism
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.audit.sincerity import judge
 from doubletrack.bids.bid import Bid, ListBid
 from doubletrack.items import Bundle, Prices, beyond

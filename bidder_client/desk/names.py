@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from doubletrack import Valuation
-from doubletrack.auction.clock import MAIN, absent_from
+from doubletrack.auction.clock_state import MAIN, absent_from
 from doubletrack.auction.explained import market_tag
 from doubletrack.auction.holding import Holding
 from doubletrack.bids.bid import Bid, ListBid, bid_range

@@ -5,7 +5,7 @@ from bidder_client.desk.board import people
 from bidder_client.desk.demand import SELLER, YOU
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import at_price, opening
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.items import Bundle, dot, left_over
 from doubletrack.language import _, ngettext
 from doubletrack.wire.messages import Ended

@@ -13,7 +13,7 @@ from bidder_client.desk.names import (
     so_many_items,
     spans,
 )
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.items import Bundle, dot
 from doubletrack.language import N_, _, ngettext
 from doubletrack.phrasing import figure, isolated, semicolons, sentences

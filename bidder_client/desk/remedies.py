@@ -4,9 +4,9 @@ from textwrap import shorten
 
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import describe_bid, market_and_rounds
-from doubletrack.auction.clock import MAIN, absent_from
+from doubletrack.auction.clock_state import MAIN, absent_from
 from doubletrack.auction.explained import market_tag
-from doubletrack.auction.trouble import Action, Cause
+from doubletrack.auction.remedies import Action, Cause
 from doubletrack.language import N_, _, ngettext, pgettext
 from doubletrack.phrasing import alternatives, isolated, sentences
 from doubletrack.wire.messages import Ended

@@ -11,7 +11,7 @@ from bidder_client.desk.names import (
     phrase,
     series,
 )
-from doubletrack.auction.clock import MAIN, absent_from
+from doubletrack.auction.clock_state import MAIN, absent_from
 from doubletrack.auction.explained import (
     market_tag,
     one_plain_bid,

@@ -4,24 +4,21 @@ docs/mechanisms.md gives the rules.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
+from doubletrack.auction.clock_state import ClockState
 from doubletrack.auction.holding import Drop, Holding, displaced, one_bundle
+from doubletrack.auction.market_terms import MarketTerms
 from doubletrack.auction.payments import Party
 from doubletrack.auction.steps import Step
 from doubletrack.auction.trouble import Referee
 from doubletrack.bids.bid import Bid, ListBid
 from doubletrack.items import Bundle, Move, Prices, left_over
 
-if TYPE_CHECKING:
-    from doubletrack.auction.clock import Clock
-    from doubletrack.auction.rules import Terms
-
 
 class Activity(Referee):
     """Keeps what each party holds, and moves it towards what they ask for as far as it may."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
+    def __init__(self, terms: MarketTerms, parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         self._places = {party: place for place, party in enumerate(parties)}
         self._asked: list[Bundle] = []
@@ -38,7 +35,7 @@ class Activity(Referee):
         firm = tuple(units - self._spare(item, units, prices) for item, units in enumerate(held))
         return Holding(asked=self._asked[place], held=held, firm=firm)
 
-    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> Step:
+    def step(self, clock: ClockState, bids: Mapping[Party, Bid]) -> Step:
         before = self._asked, [*map(list, self._held)]
         self._asked = [self._counted(clock, bids, place) for place in range(len(self._parties))]
         clock.out.update(p for p, x in zip(self._parties, self._asked, strict=True) if not any(x))
@@ -55,11 +52,11 @@ class Activity(Referee):
     def on_record(self, bids: dict[str, Bid]) -> dict[str, Bid]:
         return {bidder: ListBid((self._asked[self._places[bidder]],)) for bidder in bids}
 
-    def reach(self, clock: "Clock", move: Move, most: int) -> int:
+    def reach(self, clock: ClockState, move: Move, most: int) -> int:
         """The same bids do the same again only once they have stopped changing what is held."""
         return min(most, self._terms.round_cap - 1 - clock.rounds) if self._steady else 1
 
-    def _counted(self, clock: "Clock", bids: Mapping[Party, Bid], place: int) -> Bundle:
+    def _counted(self, clock: ClockState, bids: Mapping[Party, Bid], place: int) -> Bundle:
         party, items = self._parties[place], self._terms.items
         if party in clock.out:
             return items.nothing
@@ -105,7 +102,7 @@ class Activity(Referee):
 class Clinches(Activity):
     """For one item. It also keeps the price at which each unit was given up."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
+    def __init__(self, terms: MarketTerms, parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         # What no rival asks for in the first round is the seller's to give, at the start price.
         self.drops = [Drop(None, terms.items.supply[0], terms.start[0])]

@@ -1,70 +1,31 @@
 """One market's price clock: the main market, or the market without one bidder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from doubletrack import deadline
+from doubletrack.auction.clock_state import ClockState
 from doubletrack.auction.payments import Ending, Party
 from doubletrack.auction.proxies import Proxies
 from doubletrack.auction.rules import Terms
-from doubletrack.auction.steps import Step
-from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Bundle, Move, dot, moved
-from doubletrack.solvers.demand import Demand
-
-MAIN = "main"
-_WITHOUT = "without "
 
 
-def market_without(bidder: str) -> str:
-    return _WITHOUT + bidder
-
-
-def absent_from(market: str) -> str | None:
-    return market.removeprefix(_WITHOUT) if market.startswith(_WITHOUT) else None
-
-
-class Clock:
+class Clock(ClockState):
     """One market's prices. `advance` takes a bid from each party, until it is no longer `running`.
 
-    Lists that have an entry for each party follow `parties`.
+    In each round the referee chooses the step, the clock travels, and the referee reviews that.
     """
 
     def __init__(self, terms: Terms, without: str | None) -> None:
-        moves = terms.mechanism.moves
-        assert moves, "sealed bids have no clock"
-        self._terms = terms
-        self.without = without
-        self.name = MAIN if without is None else market_without(without)
-        self.bidders = terms.lineup(without)
-        self._seats = [bidder for bidder in terms.bidders if bidder != without]
-        self.parties: list[Party] = [*self.bidders, None]
-        self.out: set[Party] = set()
-        """Those whom the referee has put out of this market."""
-        self.rule = moves.step
+        assert terms.mechanism.moves, "sealed bids have no clock"
+        super().__init__(terms, terms.mechanism.moves, without)
         self.referee = terms.mechanism.trouble(terms, self.parties)
-        self.demand = Demand(terms.items, moves.signs(terms.items), by_paths=moves.by_paths)
-        self.seed = terms.rules.seed
-        self.prices = terms.start
-        self.way = 1
-        self.move: Move | None = None
-        self.rounds = 0
-        self.price_steps = 0
-        self.losses = (0,) * len(self.parties)
-        """A_j = Σ over rounds of min δ·x over j's bid: j's loss of surplus."""
+        self._terms = terms
+        self._seats = [bidder for bidder in terms.bidders if bidder != without]
         self._counts_losses = terms.mechanism.payments.side_markets or self.referee.counts_losses
-        self.allocation: list[Bundle] | None = None
-        self.failure: str | None = None
-        self.trouble: Trouble | None = None
-        self.repeats = self.cycle_length = 0
-        self.remedies: list[Remedy] = []
-        self.running = True
-        """Until it has an allocation or a failure."""
-        self._rule_repeats = moves.repeats
-        self._case: object = None
-        self._step = Step(1)
-        self._losing: tuple[Move, list[int]] | None = None
-        """A move, and what it adds to each A_j while the bids stay the same."""
+        self._losing: tuple[object, list[int]] = None, []
+        """A move and bids, and what a round of them adds to each A_j."""
 
     def asks(self, bidder: str) -> bool:
         return self.running and bidder != self.without and bidder not in self.out
@@ -73,15 +34,6 @@ class Clock:
     def asked(self) -> list[str]:
         """In the order of the seats, since a drawn order for ties is secret."""
         return [seat for seat in self._seats if seat not in self.out] if self.out else self._seats
-
-    def try_step(self, bids: Sequence[Bid]) -> Step:
-        """What the step rule makes of a bid from each party. Nothing moves yet."""
-        self.demand.bids = bids
-        # Most rounds are just like the one before.
-        case = self.move, self.way, bids, self.rule
-        if case != self._case or not self._rule_repeats:
-            self._step, self._case, self._losing = self.rule(self.demand, self), case, None
-        return self._step
 
     def advance(
         self, bids: Mapping[Party, Bid], proxies: Proxies | None = None, most: int = 1
@@ -106,9 +58,6 @@ class Clock:
                 self._travel(move, length)
         self.rounds += length
         self.referee.review(self)
-
-    def fail(self, reason: str) -> None:
-        self.failure, self.running = reason, False
 
     def ending(self) -> Ending:
         """u_j(x_j) = V_j(p) + p·x_j = V_j(p₀) − A_j + p·x_j, and the first term is a constant."""
@@ -136,6 +85,6 @@ class Clock:
         self.prices = moved(self.prices, move, length)
         self.price_steps += length
         if self._counts_losses:
-            if not self._losing or self._losing[0] != move:
-                self._losing = move, [bid.least(move) for bid in self.demand.bids]
+            if (case := (move, self.demand.bids)) != self._losing[0]:
+                self._losing = case, [bid.least(move) for bid in self.demand.bids]
             self.losses = moved(self.losses, self._losing[1], length)

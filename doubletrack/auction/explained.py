@@ -2,7 +2,7 @@
 
 import re
 
-from doubletrack.auction.clock import MAIN, absent_from
+from doubletrack.auction.clock_state import MAIN, absent_from
 from doubletrack.auction.parts import Parts
 from doubletrack.auction.payments import AsBid
 from doubletrack.language import _, pgettext

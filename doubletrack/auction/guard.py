@@ -6,20 +6,18 @@ docs/auction.md gives the rules, and why none of them ever touches a sincere GSC
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import sub
-from typing import TYPE_CHECKING
 
 from doubletrack.auction import steps
+from doubletrack.auction.clock_state import ClockState
+from doubletrack.auction.market_terms import MarketTerms
 from doubletrack.auction.payments import Party
+from doubletrack.auction.remedies import Action, Cause, Remedy
 from doubletrack.auction.trail import Leg, Trail
-from doubletrack.auction.trouble import Action, Cause, Referee, Remedy
+from doubletrack.auction.trouble import Referee
 from doubletrack.bids import amend
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Move, Prices
 from doubletrack.valuations import Valuation
-
-if TYPE_CHECKING:
-    from doubletrack.auction.clock import Clock
-    from doubletrack.auction.rules import Terms
 
 
 def never_struck(values: Valuation, max_price: int) -> bool:
@@ -62,10 +60,8 @@ class Guard(Referee):
 
     counts_losses = True
 
-    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
+    def __init__(self, terms: MarketTerms, parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
-        assert terms.mechanism.moves
-        self._sound = terms.mechanism.moves.sound
         self._records = [_Record(place, name) for place, name in enumerate(parties)]
         self._trail = Trail()
         self._before: tuple[Prices, int, Sequence[int]] = terms.start, 0, ()
@@ -74,7 +70,7 @@ class Guard(Referee):
     def widening(self, bidder: str, prices: Prices) -> Bid | None:
         return self._records[self._parties.index(bidder)].widened.get(prices)
 
-    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> steps.Step:
+    def step(self, clock: ClockState, bids: Mapping[Party, Bid]) -> steps.Step:
         clock.trouble = None
         self._before = clock.prices, clock.rounds, clock.losses
         counted = self._counted(clock, bids)
@@ -91,7 +87,7 @@ class Guard(Referee):
             self._unfreeze(clock)
         return step
 
-    def reach(self, clock: "Clock", move: Move, most: int) -> int:
+    def reach(self, clock: ClockState, move: Move, most: int) -> int:
         """A long step stops wherever unit steps would give the guard something new to do."""
         most, top = min(most, max(1, self._terms.round_cap - clock.rounds)), self._terms.max_price
         for price, step in zip(clock.prices, move, strict=True):
@@ -105,19 +101,19 @@ class Guard(Referee):
                 most = min(most, max(1, rounds))
         return self._trail.rounds_clear(clock.prices, move, most) if most > 1 else 1
 
-    def review(self, clock: "Clock") -> None:
+    def review(self, clock: ClockState) -> None:
         if clock.move is None:
             return
         start, rounds, losses = self._before
         self._trail.add(Leg(start, clock.move, clock.rounds - rounds, losses, clock.demand.bids))
         if loop := self._trail.cut_loop(clock.prices):
             clock.trouble = "cycle"
-            if self._sound:
+            if clock.sound:
                 self._erase(clock, loop)
             else:
                 self._change_rule(clock, "cycle")
 
-    def _counted(self, clock: "Clock", bids: Mapping[Party, Bid]) -> list[Bid]:
+    def _counted(self, clock: ClockState, bids: Mapping[Party, Bid]) -> list[Bid]:
         """Each party's bid as the market counts it."""
         prices, top = clock.prices, self._terms.max_price
         if not self._troubled and max(prices) <= top:
@@ -138,7 +134,7 @@ class Guard(Referee):
             counted.append(bid or amend.nothing(self._terms.items, prices))
         return counted
 
-    def _erase(self, clock: "Clock", loop: list[Leg]) -> None:
+    def _erase(self, clock: ClockState, loop: list[Leg]) -> None:
         """Σ_j ΔA_j round a loop is the sum of its gains, so it is positive for someone."""
         rises = list(map(sub, clock.losses, loop[0].losses))
         clock.losses = tuple(loop[0].losses)
@@ -152,14 +148,14 @@ class Guard(Referee):
                 self._note(clock, record, "cycle", "erased")
             record.circled |= points
 
-    def _unfreeze(self, clock: "Clock") -> None:
+    def _unfreeze(self, clock: ClockState) -> None:
         clock.trouble = "frozen"
         nothing = amend.nothing(self._terms.items, clock.prices)
         for place in clock.demand.misfits():
             self._remedy(clock, self._records[place], "frozen", {clock.prices}, nothing)
 
     def _remedy(
-        self, clock: "Clock", record: _Record, cause: Cause, points: set[Prices], more: Bid
+        self, clock: ClockState, record: _Record, cause: Cause, points: set[Prices], more: Bid
     ) -> None:
         """A warning; if the trouble comes back there, a wider bid; and in the end, out."""
         past_cap = self._past_cap
@@ -167,7 +163,7 @@ class Guard(Referee):
             record.warned |= points
             self._note(clock, record, cause, "warned")
         # The seller is never widened: prices stay above 0 only while she keeps all that is free.
-        elif record.widenings < self._terms.rules.patience and record.name and not past_cap:
+        elif record.widenings < self._terms.patience and record.name and not past_cap:
             record.widenings += 1
             for prices in points:
                 record.widened[prices] = amend.union(record.widened.get(prices, more), more)
@@ -179,9 +175,9 @@ class Guard(Referee):
     def _past_cap(self) -> bool:
         return self._before[1] >= self._terms.round_cap
 
-    def _enforce_cap(self, clock: "Clock", counted: list[Bid]) -> None:
+    def _enforce_cap(self, clock: ClockState, counted: list[Bid]) -> None:
         """Past the cap, only those stay in whose bids fixed values explain. That bounds A_j."""
-        if not self._sound:
+        if not clock.sound:
             self._change_rule(clock, "round_cap")
         now = Leg(clock.prices, (), 1, clock.losses, counted.copy())
         unchecked = self._trail.legs if clock.rounds == self._terms.round_cap else []
@@ -194,20 +190,22 @@ class Guard(Referee):
                 self._put_out(clock, record, "round_cap")
                 counted[j] = amend.nothing(self._terms.items, clock.prices)
 
-    def _put_out(self, clock: "Clock", record: _Record, cause: Cause) -> None:
+    def _put_out(self, clock: ClockState, record: _Record, cause: Cause) -> None:
         clock.out.add(record.name)
         # Prices may now have to go back the way they came, which is nobody's fault.
         self._trail = Trail()
         self._note(clock, record, cause, "out")
 
-    def _change_rule(self, clock: "Clock", cause: Cause) -> None:
+    def _change_rule(self, clock: ClockState, cause: Cause) -> None:
         """The rule is at fault and no bidder is, so the market goes on by Sun and Yang's."""
-        if not self._sound:
-            self._sound, self._trail = True, Trail()
+        if not clock.sound:
+            clock.sound, self._trail = True, Trail()
         clock.rule = steps.in_phases
         self._note(clock, None, cause, "rule_changed")
 
-    def _note(self, clock: "Clock", record: _Record | None, cause: Cause, action: Action) -> None:
+    def _note(
+        self, clock: ClockState, record: _Record | None, cause: Cause, action: Action
+    ) -> None:
         self._troubled = True
         # A loop is seen after its last round has been counted, and the rest before.
         number = clock.rounds + (clock.rounds == self._before[1])

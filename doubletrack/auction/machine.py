@@ -8,14 +8,15 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from doubletrack.auction.clock import MAIN, Clock, market_without
+from doubletrack.auction.clock import Clock
+from doubletrack.auction.clock_state import MAIN, market_without
 from doubletrack.auction.holding import Holding
 from doubletrack.auction.long_steps import run_markets
 from doubletrack.auction.outcome import Result, Status
 from doubletrack.auction.payments import Endings
 from doubletrack.auction.proxies import Proxies
+from doubletrack.auction.remedies import Remedy, Trouble
 from doubletrack.auction.rules import Terms
-from doubletrack.auction.trouble import Remedy, Trouble
 from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid

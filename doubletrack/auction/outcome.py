@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Protocol
 
 from doubletrack.auction.payments import BillLine
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.drawing.outcome_table import outcome_table
 from doubletrack.items import Bundle, Prices, left_over
 from doubletrack.markets.market import Market

@@ -6,16 +6,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
+from doubletrack.auction.market_terms import MarketTerms
 from doubletrack.auction.mechanisms import LoadedName, mechanism
 from doubletrack.auction.moves import Moves
 from doubletrack.auction.parts import Parts
 from doubletrack.auction.steps import ascend
 from doubletrack.errors import InputError
-from doubletrack.items import Items, Prices
 from doubletrack.limits import MAX_VALUE
 from doubletrack.markets.market import Market
 from doubletrack.schema import Model, Whole
-from doubletrack.valuations import Valuation
 
 
 def _known(name: object, as_text: ValidatorFunctionWrapHandler) -> str:
@@ -53,29 +52,16 @@ class Rules(Model):
 
 
 @dataclass(frozen=True)
-class Terms:
+class Terms(MarketTerms):
     """All that the auctioneer knows in advance. No bidder's values are in it."""
 
     rules: Rules
     mechanism: Parts
-    items: Items
-    bidders: tuple[str, ...]
-    seller: Valuation
-    max_price: int
-    start: Prices
-    round_cap: int
 
     @property
     def side_markets(self) -> tuple[str, ...]:
         """The bidders without whom a clock runs too."""
         return self.bidders if self.mechanism.rebates else ()
-
-    def lineup(self, without: str | None) -> list[str]:
-        """A market's bidders, in the order in which solvers meet them, and so break ties."""
-        order = list(self.bidders)
-        if self.rules.ties == "random":
-            Random(f"ties/{self.rules.seed}").shuffle(order)
-        return [bidder for bidder in order if bidder != without]
 
 
 def terms(market: Market, rules: Rules) -> Terms:
@@ -93,4 +79,19 @@ def terms(market: Market, rules: Rules) -> Terms:
     # most H for each item. The rest is room for mistakes.
     highest = max(market.max_price, *start)
     cap = rules.round_cap or 100 + highest * (10 if moves.steepest else 10 + len(items))
-    return Terms(rules, chosen, items, market.bidders, market.seller, market.max_price, start, cap)
+    order = list(market.bidders)
+    if rules.ties == "random":
+        Random(f"ties/{rules.seed}").shuffle(order)
+    return Terms(
+        items=items,
+        bidders=market.bidders,
+        tie_order=tuple(order),
+        seller=market.seller,
+        max_price=market.max_price,
+        start=start,
+        round_cap=cap,
+        patience=rules.patience,
+        seed=rules.seed,
+        rules=rules,
+        mechanism=chosen,
+    )

@@ -3,20 +3,17 @@
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import TYPE_CHECKING
 
+from doubletrack.auction.market_terms import MarketTerms
 from doubletrack.auction.payments import Ending, Endings, Party
 from doubletrack.items import Bundle, left_over
 from doubletrack.solvers.welfare import Allocations
 from doubletrack.valuations import Valuation
 
-if TYPE_CHECKING:
-    from doubletrack.auction.rules import Terms
-
-Opening = Callable[["Terms", Mapping[str, Valuation]], Endings]
+Opening = Callable[[MarketTerms, Mapping[str, Valuation]], Endings]
 
 
-def for_most_value(terms: "Terms", sheets: Mapping[str, Valuation]) -> Endings:
+def for_most_value(terms: MarketTerms, sheets: Mapping[str, Valuation]) -> Endings:
     """The items go where the sheets add up to the most.
 
     A market without a bidder is an integer program, so it is solved only if it is asked for.
@@ -39,7 +36,7 @@ def for_most_value(terms: "Terms", sheets: Mapping[str, Valuation]) -> Endings:
     return ending
 
 
-def at_one_price(terms: "Terms", sheets: Mapping[str, Valuation]) -> Endings:
+def at_one_price(terms: MarketTerms, sheets: Mapping[str, Valuation]) -> Endings:
     """The units of one item go to the highest bids, all at the highest bid that is rejected.
 
     That is the least price at which Σ of the smallest demands ≤ supply. Bids equal to it are met in

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Self
 
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.holding import Holding
 from doubletrack.auction.machine import Auction, Rebate
 from doubletrack.bids.bid import Bid

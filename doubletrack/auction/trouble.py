@@ -2,51 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar
 
+from doubletrack.auction.clock_state import ClockState
 from doubletrack.auction.holding import Drop, Holding
+from doubletrack.auction.market_terms import MarketTerms
 from doubletrack.auction.payments import Party
 from doubletrack.auction.steps import Step
 from doubletrack.bids.bid import Bid
 from doubletrack.errors import first_few
 from doubletrack.items import Move, Prices
-from doubletrack.schema import Model
-
-if TYPE_CHECKING:
-    from doubletrack.auction.clock import Clock
-    from doubletrack.auction.rules import Terms
-
-Trouble = Literal["cycle", "frozen"]
-Cause = Trouble | Literal["too_dear", "round_cap"]
-Action = Literal["erased", "warned", "widened", "struck", "out", "rule_changed"]
-_CAUSES: dict[Cause, str] = {
-    "cycle": "prices came round again",
-    "frozen": "prices froze",
-    "too_dear": "a price passed max_price",
-    "round_cap": "the round cap was reached",
-}
-_DONE: dict[Action, str] = {
-    "erased": "{}'s loop was erased",
-    "warned": "{} was warned",
-    "widened": "{}'s bid was widened",
-    "struck": "that item was struck from {}'s bid",
-    "out": "{} was put out",
-    "rule_changed": "the market went on by the rule that moves both ways",
-}
-
-
-class Remedy(Model):
-    """What the guard did after a round. With no bidder, it fell on the seller or on the rule."""
-
-    round: int
-    market: str
-    bidder: str | None
-    cause: Cause
-    action: Action
-
-    def describe(self) -> str:
-        done = _DONE[self.action].format(self.bidder or "the seller")
-        return f"round {self.round} ({self.market}): {_CAUSES[self.cause]}, so {done}"
 
 
 class Referee(ABC):
@@ -55,7 +20,7 @@ class Referee(ABC):
     counts_losses: ClassVar[bool] = False
     """Whether it needs the clock to keep each A_j."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
+    def __init__(self, terms: MarketTerms, parties: Sequence[Party]) -> None:
         self._terms = terms
         self._parties = parties
         self.drops: list[Drop] = []
@@ -73,26 +38,26 @@ class Referee(ABC):
         """The bids of the round just played, as others may be shown them."""
         return bids
 
-    def reach(self, clock: "Clock", move: Move, most: int) -> int:
+    def reach(self, clock: ClockState, move: Move, most: int) -> int:
         """How many of `most` like rounds may be played in one long step."""
         return most
 
     @abstractmethod
-    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> Step:
+    def step(self, clock: ClockState, bids: Mapping[Party, Bid]) -> Step:
         """What the market does with these bids."""
 
-    def review(self, clock: "Clock") -> None:  # noqa: B027
+    def review(self, clock: ClockState) -> None:  # noqa: B027
         """Look at where that has left the market."""
 
 
 class Stalls(Referee):
     """The paper's "runs for ever", made finite: a market that repeats itself too often fails."""
 
-    def __init__(self, terms: "Terms", parties: Sequence[Party]) -> None:
+    def __init__(self, terms: MarketTerms, parties: Sequence[Party]) -> None:
         super().__init__(terms, parties)
         self._turns: dict[tuple[Prices, int, Move | None], tuple[int, int]] = {}
 
-    def step(self, clock: "Clock", bids: Mapping[Party, Bid]) -> Step:
+    def step(self, clock: ClockState, bids: Mapping[Party, Bid]) -> Step:
         step = clock.try_step([*map(bids.__getitem__, self._parties)])
         if step.allocation is not None:
             clock.trouble = None
@@ -100,18 +65,18 @@ class Stalls(Referee):
             self._note_turn(clock, step)
         return step
 
-    def review(self, clock: "Clock") -> None:
+    def review(self, clock: ClockState) -> None:
         if clock.rounds >= self._terms.round_cap and clock.running:
             clock.fail(f"the cap of {self._terms.round_cap} rounds was reached")
 
-    def _note_turn(self, clock: "Clock", step: Step) -> None:
+    def _note_turn(self, clock: ClockState, step: Step) -> None:
         """Every cycle has a turn, and a long step skips none, so only turns are counted."""
         turn = (clock.prices, step.way, step.move)
         repeats, then = self._turns.get(turn, (-1, clock.rounds))
         clock.repeats, clock.cycle_length = repeats + 1, clock.rounds - then
         self._turns[turn] = clock.repeats, clock.rounds
         clock.trouble = "frozen" if step.move is None else "cycle" if clock.repeats else None
-        if clock.repeats >= self._terms.rules.patience:
+        if clock.repeats >= self._terms.patience:
             named = [f"{n} {p}" for n, p in zip(self._terms.items.names, clock.prices, strict=True)]
             where = first_few(named, 8)
             clock.fail(

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from doubletrack.auction.clock import MAIN, market_without
+from doubletrack.auction.clock_state import MAIN, market_without
 from doubletrack.auction.outcome import History, Outcome, Record
 from doubletrack.audit.benchmark import Benchmark
 from doubletrack.drawing.style import COLOURS, columns, label, styled

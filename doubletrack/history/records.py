@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
-from doubletrack.auction.clock import MAIN, absent_from
+from doubletrack.auction.clock_state import MAIN, absent_from
 from doubletrack.auction.machine import Round
 from doubletrack.auction.outcome import Outcome, Record, score, with_history
 from doubletrack.audit.benchmark import Benchmark, benchmark, lyapunov

@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.rules import Rules
 from doubletrack.bids.bid import Bid
 from doubletrack.errors import InputError

@@ -8,14 +8,9 @@ from doubletrack.valuations.spec import ValuationSpec
 
 __all__ = ["Valuation", "ValuationSpec", "valuation"]
 
-_KINDS: dict[str, type[Valuation]] = {
-    "additive": Additive,
-    "kits": Kits,
-    "pairs": Pairs,
-    "bundles": Bundles,
-}
+Valuation.kinds.update(additive=Additive, kits=Kits, pairs=Pairs, bundles=Bundles)
 
 
 def valuation(spec: ValuationSpec, items: Items) -> Valuation:
     """The valuation that `spec` describes. Raises `InputError` if it does not fit the items."""
-    return _KINDS[spec.kind](spec, items)
+    return Valuation.kinds[spec.kind](spec, items)

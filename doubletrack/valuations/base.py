@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from pydantic import ValidationError
 
@@ -32,6 +32,9 @@ class Limit(NamedTuple):
 
 class Valuation(ABC):
     """A bidder's value for every bundle. More is never worth less, and nothing is worth 0."""
+
+    kinds: ClassVar[dict[str, type["Valuation"]]] = {}
+    """By the name that a file gives them. The package fills this in."""
 
     def __init__(self, spec: ValuationSpec, items: Items) -> None:
         self.spec = spec
@@ -92,14 +95,12 @@ class Valuation(ABC):
 
     def replace(self, **fields: Any) -> "Valuation":
         """The same valuation with another `kind`, `values`, `cap` or `bonus`, as in a file."""
-        from doubletrack.valuations import valuation  # The kinds import this module.
-
         try:
             spec = ValuationSpec.model_validate(self.spec.model_dump() | fields)
         except ValidationError as error:
             problem = error.errors()[0]
             raise InputError(": ".join([*map(str, problem["loc"]), problem["msg"]])) from None
-        return valuation(spec, self.items)
+        return self.kinds[spec.kind](spec, self.items)
 
     def scaled(self, factor: float) -> "Valuation":
         """Every written value times `factor`, rounded down."""

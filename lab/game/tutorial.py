@@ -7,7 +7,7 @@ from functools import partial
 from bidder_client.desk import words
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import phrase
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.items import Bundle
 from lab.game.debrief import debrief, paragraphs
 from lab.game.face import NEXT, RETRY, Choice, Face, Game, Played, Scene, usual

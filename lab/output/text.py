@@ -9,9 +9,9 @@ from rich.table import Table
 from rich.text import Text
 
 from doubletrack import Benchmark, Market, Outcome
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.mechanisms import mechanism
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.errors import first_few
 from doubletrack.items import describe_counts, direction
 from doubletrack.simulate import Simulation

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from doubletrack import Valuation
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.bids.bid import Bid, ListBid
 from doubletrack.items import Bundle, Prices, dot
 from lab.results.rows import Row

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from bidder_client.desk.names import describe_bid, label
 from doubletrack import Benchmark, Market, Outcome
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.mechanisms import mechanism
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.audit.benchmark import lyapunov
 from doubletrack.audit.sincerity import judge
 from doubletrack.history.bills import Bills, MainMarket

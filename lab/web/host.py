@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from bidder_client.desk.forms import typed
 from doubletrack import DoubletrackError, benchmark
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.deadline import Deadline
 from doubletrack.errors import Refused
 from doubletrack.wire import messages as wire

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.wire import messages as wire
 from lab.watch.recording import Recording
 from lab.web.charts import Points

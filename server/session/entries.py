@@ -11,7 +11,7 @@ from pydantic import Field, TypeAdapter
 
 from doubletrack.auction.decisions import Decision
 from doubletrack.auction.outcome import Result
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.items import Prices
 from doubletrack.schema import Model
 from doubletrack.valuations import ValuationSpec

@@ -6,14 +6,14 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.decisions import Decision, deciding
 from doubletrack.auction.disclosure import Past, Sight
 from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
 from doubletrack.auction.outcome import Outcome, Result, score
+from doubletrack.auction.remedies import Remedy
 from doubletrack.auction.rules import Terms, terms
 from doubletrack.auction.snapshot import Snapshot
-from doubletrack.auction.trouble import Remedy
 from doubletrack.audit.benchmark import Benchmark, benchmark
 from doubletrack.audit.consistency import Contradiction, Inconsistent
 from doubletrack.bids.bid import Bid

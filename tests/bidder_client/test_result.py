@@ -10,7 +10,7 @@ from bidder_client.desk.help import help_text
 from bidder_client.seat import take_seat
 from bidder_client.ui.app import PlayerApp
 from doubletrack import Market, generate, load_market
-from doubletrack.auction.trouble import Remedy
+from doubletrack.auction.remedies import Remedy
 from doubletrack.wire.messages import Ask
 from server.session import entries, server_bids, views
 from server.session.state import Session

@@ -7,7 +7,7 @@ from pydantic import Field
 from doubletrack.auction.holding import Holding
 from doubletrack.auction.outcome import Status
 from doubletrack.auction.payments import BillLine
-from doubletrack.auction.trouble import Remedy, Trouble
+from doubletrack.auction.remedies import Remedy, Trouble
 from doubletrack.items import Bundle, Move, Prices
 from doubletrack.markets.spec import ItemSpec
 from doubletrack.schema import Line, Name, Prose

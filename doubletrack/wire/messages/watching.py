@@ -3,7 +3,7 @@
 from typing import Literal
 
 from doubletrack.auction.outcome import Outcome
-from doubletrack.auction.trouble import Remedy, Trouble
+from doubletrack.auction.remedies import Remedy, Trouble
 from doubletrack.items import Move, Prices
 from doubletrack.markets.spec import MarketSpec
 from doubletrack.schema import Line, Name

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from doubletrack.auction.clock import MAIN
+from doubletrack.auction.clock_state import MAIN
 from doubletrack.auction.machine import MarketRound
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.outcome import Result
