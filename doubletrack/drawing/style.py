@@ -1,11 +1,14 @@
 """One look for our matplotlib figures, in which users' names stay text."""
 
+import base64
 import contextlib
+import io
 import unicodedata
 import warnings
 from collections.abc import Iterator
 
 import matplotlib.style
+from matplotlib.figure import Figure
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#555555")
 _STYLE = {
@@ -26,6 +29,15 @@ def styled() -> Iterator[None]:
         # matplotlib only measures the text, so what its fonts lack does not matter.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
+
+
+def as_html(figure: Figure, alt: str) -> str:
+    """An SVG image, in which the browser shapes any script, and which MathJax leaves alone."""
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+    data = base64.b64encode(buffer.getvalue()).decode()
+    return f'<img alt="{alt}" style="max-width: 100%" src="data:image/svg+xml;base64,{data}">'
 
 
 def columns(text: str) -> int:

@@ -1,7 +1,5 @@
 """A history as a figure: prices by market above, and the bills closing in on VCG below."""
 
-import base64
-import io
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -56,18 +54,6 @@ def picture(history: History, market: Market, outcome: Outcome, best: Benchmark 
         for axes in figure.axes:
             _tidy(axes, outcome.rounds, unit)
     return figure
-
-
-def as_html(figure: Figure) -> str:
-    """An SVG image, in which the browser shapes any script, and which MathJax leaves alone."""
-    buffer = io.BytesIO()
-    with styled():
-        figure.savefig(buffer, format="svg", metadata={"Date": None})
-    data = base64.b64encode(buffer.getvalue()).decode()
-    return (
-        '<img alt="Prices, the Lyapunov function and bills, round by round" '
-        f'style="max-width: 100%" src="data:image/svg+xml;base64,{data}">'
-    )
 
 
 def _shown_bidders(outcome: Outcome) -> list[str]:

@@ -108,9 +108,9 @@ class Records:
         """Sealed bids have one round, which the outcome's table tells better."""
         if self._sheets:
             return None
-        from doubletrack.history.picture import as_html
+        from doubletrack.drawing.style import as_html
 
-        return as_html(self.figure())
+        return as_html(self.figure(), "Prices, the Lyapunov function and bills, round by round")
 
     @cached_property
     def _benchmark(self) -> Benchmark | None:

@@ -1,5 +1,6 @@
 """Where a population of bidders ends up: the equilibria of a payoff table over drawn markets."""
 
+import html
 import warnings
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
@@ -87,9 +88,19 @@ class Equilibria:
         title = title.removesuffix("s") if self.markets == 1 else title
         return picture(self._table.game, self._table.names, self._found, resamples, title)
 
+    def _repr_html_(self) -> str:
+        from doubletrack.drawing.style import as_html
+
+        mixes = "\n".join(f"{mix_text(x['mix'])} ({kind_of(x)})" for x in self.equilibria)
+        return f"<pre>{html.escape(mixes)}</pre>" + as_html(self.figure(), "The dynamics")
+
     def __repr__(self) -> str:
         mixes = "; ".join(mix_text(each["mix"]) for each in self.equilibria)
         return f"<Equilibria under {self._mechanism}: {mixes}>"
+
+
+def kind_of(record: dict[str, Any]) -> str:
+    return "continuum" if record["continuum"] else str(record["stability"])
 
 
 def mix_text(mix: dict[str, float]) -> str:

@@ -1,16 +1,13 @@
-"""A tournament's table and plot."""
+"""A tournament's table."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from doubletrack.research.contest import Contest
 from doubletrack.research.intervals import Mean
 from doubletrack.research.trials import HUNG, SKIPPED, Trial, play_markets
 from doubletrack.research.workers import Workers
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MEASURES = ("gain", "harm", "efficiency", "revenue", "moves", "void")
 _MARKETS_A_TASK = 5
@@ -38,13 +35,13 @@ class Standings:
     """A cell for each strategy and mechanism. It keeps no runs, so its memory does not grow."""
 
     def __init__(self, contest: Contest) -> None:
-        self._contest = contest
+        self.contest = contest
         self._hung = set[str]()
         self.cells = {(s, m): Cell() for s in contest.names for m in contest.mechanisms}
 
     def play(self, numbers: Sequence[int], workers: Workers) -> Iterator[list[Trial]]:
         """Plays and adds these markets, a few at a time."""
-        tasks = workers.results(play_markets, self._contest, numbers, self._hung, _MARKETS_A_TASK)
+        tasks = workers.results(play_markets, self.contest, numbers, self._hung, _MARKETS_A_TASK)
         for trials in tasks:
             yield [self.add(trial) for trial in trials]
 
@@ -80,37 +77,3 @@ class Standings:
             for (strategy, mechanism), cell in self.cells.items()
             if cell.errors and SKIPPED not in cell.first_error
         ]
-
-    def figure(self) -> "Figure":
-        from matplotlib.figure import Figure
-
-        strategies, mechanisms = self._contest.names, self._contest.mechanisms
-        height = min(40, 1.8 + len(strategies) * (0.2 + 0.12 * len(mechanisms)))
-        figure = Figure(figsize=(9, height), layout="constrained")
-        panels = figure.subplots(1, 2, sharey=True)
-        titles = {
-            "gain": "The liar's gain over sincere bidding",
-            "harm": "Harm to the other bidders",
-        }
-        for axes, (measure, title) in zip(panels, titles.items(), strict=True):
-            for number, mechanism in enumerate(mechanisms):
-                means = [self.cells[strategy, mechanism].means[measure] for strategy in strategies]
-                shift = 0.6 * ((number + 0.5) / len(mechanisms) - 0.5)
-                axes.errorbar(
-                    [mean.mean if mean.count else float("nan") for mean in means],
-                    [row + shift for row in range(len(means))],
-                    xerr=[mean.margin or 0 for mean in means],
-                    fmt="os^Dv<>"[number % 7],
-                    markersize=4,
-                    label=mechanism,
-                )
-            axes.axvline(0, color="grey", linewidth=0.8)
-            axes.set_xlabel(title)
-            axes.grid(axis="y", alpha=0.3)
-        panels[0].set_yticks(range(len(strategies)), [s[:40] for s in strategies], parse_math=False)
-        panels[0].set_ylim(len(strategies) - 0.5, -0.5)
-        columns = max(1, min(6, 90 // (6 + max(map(len, mechanisms)))))
-        keys = panels[0].get_legend_handles_labels()
-        for text in figure.legend(*keys, loc="outside upper center", ncols=columns).get_texts():
-            text.set_parse_math(False)
-        return figure

@@ -37,7 +37,14 @@ class Tournament:
 
     def figure(self) -> "Figure":
         """Each strategy's gain and harm, with 95% intervals."""
-        return self._standings.figure()
+        from doubletrack.research.gains_picture import picture
+
+        return picture(self._standings)
+
+    def _repr_html_(self) -> str:
+        from doubletrack.drawing.style import as_html
+
+        return as_html(self.figure(), "The gain and harm of each strategy")
 
     def __repr__(self) -> str:
         return f"<Tournament: {len(self.summary)} rows in .summary, {len(self.runs)} in .runs>"

@@ -165,7 +165,7 @@ def tournament(
         unit = contest.market(0).unit.step
         print_json([record | {"unit": unit} for record in standings.records()])
     else:
-        running.print_standings(standings, contest)
+        running.print_standings(standings)
         print(f"Saved in {folder}: summary.csv, runs.csv and gains.png.")
 
 

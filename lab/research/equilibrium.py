@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from doubletrack.drawing.style import styled
 from doubletrack.research.contest import Contest
-from doubletrack.research.equilibrium import Equilibria
+from doubletrack.research.equilibrium import Equilibria, kind_of
 from doubletrack.research.intervals import FEWEST
 from doubletrack.research.payoff_table import PayoffTable, sampled
 from doubletrack.research.samples import Sample, shapes
@@ -64,7 +65,8 @@ def save(found: Equilibria, folder: Path) -> None:
         del row["mix"]
     write_records(folder / "equilibria.csv", rows)
     write_records(folder / "table.csv", found.table)
-    found.figure().savefig(folder / "dynamics.png", dpi=120)
+    with styled():
+        found.figure().savefig(folder / "dynamics.png", dpi=120)
 
 
 def print_equilibria(found: Equilibria) -> None:
@@ -72,7 +74,7 @@ def print_equilibria(found: Equilibria) -> None:
     for number, each in enumerate(found.equilibria, 1):
         shares = [row for row in found.shares if row["equilibrium"] == number and row["share"]]
         figures = [
-            "continuum" if each["continuum"] else each["stability"],
+            kind_of(each),
             f"{each['basin']:.0%}",
             None if each["recurs"] is None else f"{each['recurs']:.0%}",
             _estimate(each, "regret", 2),

@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
+from doubletrack.drawing.style import styled
 from doubletrack.research.contest import Contest
+from doubletrack.research.gains_picture import picture
 from doubletrack.research.standings import Standings, unless_hung
 from doubletrack.research.trials import HUNG, SKIPPED, Trial
 from doubletrack.research.workers import Workers
@@ -38,11 +40,12 @@ def run_tournament(
 
 def save(standings: Standings, folder: Path) -> None:
     write_records(folder / "summary.csv", standings.records())
-    standings.figure().savefig(folder / "gains.png", dpi=120)
+    with styled():
+        picture(standings).savefig(folder / "gains.png", dpi=120)
 
 
-def print_standings(standings: Standings, contest: Contest) -> None:
-    rows = []
+def print_standings(standings: Standings) -> None:
+    contest, rows = standings.contest, []
     for (strategy, mechanism), cell in standings.cells.items():
         gain, harm, efficiency, revenue, moves, void = cell.means.values()
         numbers = [gain.text(), cell.gained, harm.text(), efficiency.text(1, 100), revenue.text()]

@@ -1,6 +1,8 @@
 """Payoff tables over drawn markets and their equilibria, from Python and as a command."""
 
+import base64
 import csv
+import html
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -183,3 +185,13 @@ def test_an_interrupted_command_resumes_and_plays_again_what_failed(cli, monkeyp
     Path("e").rename("was")
     assert resumed == cli(*words, "--markets", 8, "--out", "e")
     assert "stable" in resumed[1]
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_it_draws_itself_in_a_notebook_with_names_as_text(count):
+    names = dict(list({"<b>": "sincere", "$x^{$": "shade", "_low": "shade:0.2"}.items())[:count])
+    found = equilibrium(names, "spdt", markets=6, bidders=2, items=1, max_value=9)
+    page = found._repr_html_()
+    assert "100% &lt;b&gt;" in page
+    drawn = base64.b64decode(page.partition("base64,")[2].removesuffix('">')).decode()
+    assert all(html.escape(name) in drawn for name in names)
