@@ -8,11 +8,11 @@ from doubletrack.auction.outcome import Outcome
 from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy, maker, source_of, strategies_in
 from doubletrack.errors import InputError
-from doubletrack.files.validation import validate
 from doubletrack.history.records import finish_with_history
 from doubletrack.markets.market import Market
 from doubletrack.simulate import Simulation
 from doubletrack.strategy import Strategy
+from doubletrack.validation import validate
 
 
 def seated_strategies(market: Market, given: Mapping[str, Strategy | str]) -> dict[str, Strategy]:

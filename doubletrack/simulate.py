@@ -3,12 +3,12 @@
 import weakref
 from collections.abc import Iterator, Mapping
 
+from doubletrack.auction.consistency import Contradiction
 from doubletrack.auction.disclosure import Past, Sight, rules_told
 from doubletrack.auction.machine import Auction, Round
 from doubletrack.auction.outcome import Outcome, score
 from doubletrack.auction.rules import Rules, Terms, terms
 from doubletrack.auction.snapshot import Snapshot
-from doubletrack.audit.consistency import Contradiction
 from doubletrack.errors import Refused
 from doubletrack.markets.market import Market
 from doubletrack.strategy import Bot, Seat, Strategy, seat_seed

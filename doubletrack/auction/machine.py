@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from doubletrack.auction.clock import Clock
 from doubletrack.auction.clock_state import MAIN, market_without
+from doubletrack.auction.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.auction.holding import Holding
 from doubletrack.auction.long_steps import run_markets
 from doubletrack.auction.outcome import Result, Status
@@ -17,7 +18,6 @@ from doubletrack.auction.payments import Endings
 from doubletrack.auction.proxies import Proxies
 from doubletrack.auction.remedies import Remedy, Trouble
 from doubletrack.auction.rules import Terms
-from doubletrack.audit.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
 from doubletrack.errors import Refused

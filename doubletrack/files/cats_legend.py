@@ -6,11 +6,11 @@ import zlib
 from typing import Any
 
 from doubletrack.files.reading import Notes
-from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import Currency, ItemSpec, Price
 from doubletrack.schema import Line, Model, Name
 from doubletrack.units import Step, Unit
+from doubletrack.validation import validate
 
 _COMMENT = re.compile(r"(?m)^% doubletrack (.*)")
 

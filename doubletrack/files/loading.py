@@ -15,10 +15,10 @@ from doubletrack.files.tables import workbooks
 from doubletrack.files.tables.grid import Grid, text_grid, workbook_grid
 from doubletrack.files.tables.market_table import Choice, market_in, markets_in
 from doubletrack.files.text import decoded, parsed, read_bytes
-from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import MARKET_AMOUNTS, MarketSpec
 from doubletrack.units import Unit, in_steps, unit_in
+from doubletrack.validation import validate
 
 SCENARIOS = Path(__file__).parent.parent / "scenarios"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from doubletrack.errors import located
 from doubletrack.files.text import read_data
-from doubletrack.files.validation import validate
 from doubletrack.units import Unit, exact
+from doubletrack.validation import validate
 from doubletrack.valuations.spec import AMOUNTS, ValuationSpec
 
 _Money = Annotated[float, Field(strict=True, ge=0)]

@@ -13,9 +13,9 @@ from pydantic import Field, model_validator
 from doubletrack.errors import first_few, located
 from doubletrack.files.package_bids import Bids, add_bid, check_size, market_data, price_in
 from doubletrack.files.reading import Notes
-from doubletrack.files.validation import validate
 from doubletrack.limits import MAX_NAME_LENGTH, MAX_SUPPLY
 from doubletrack.schema import Model, Whole
+from doubletrack.validation import validate
 
 
 class _Quantity(Model):

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from doubletrack.files.validation import validate
 from doubletrack.limits import MAX_BIDDERS, MAX_ITEMS, MAX_SUPPLY, MAX_VALUE
 from doubletrack.markets.market import Market
 from doubletrack.schema import Model, Name, Whole, distinct
+from doubletrack.validation import validate
 from doubletrack.valuations.spec import Amount
 
 DrawnKind = Literal["kits", "pairs", "additive", "mixed"]

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from doubletrack.errors import InputError, located, suggestion
-from doubletrack.files.validation import validate
 from doubletrack.markets.spec import MarketSpec, items_of
 from doubletrack.units import Unit
+from doubletrack.validation import validate
 from doubletrack.valuations import Valuation, valuation
 
 

@@ -12,13 +12,13 @@ from pydantic import Field
 from doubletrack.auction.mechanisms import MechanismLike, load_mechanisms, sources_of
 from doubletrack.auction.rules import Audit, Rules, terms
 from doubletrack.errors import InputError
-from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw
 from doubletrack.markets.market import Market
 from doubletrack.plugins.own_code import prints_to_stderr
 from doubletrack.research.entrants import Entrant
 from doubletrack.schema import Model, Whole
 from doubletrack.strategy import seat_seed
+from doubletrack.validation import validate
 
 
 class _Numbers(Model):

@@ -6,10 +6,10 @@ from typing import Any
 from doubletrack.auction.mechanisms import MechanismLike, load_mechanism
 from doubletrack.auction.rules import Rules
 from doubletrack.errors import InputError
-from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from doubletrack.research.entrants import Given, entrant
 from doubletrack.research.search import Finding, Search
+from doubletrack.validation import validate
 
 
 def deviate(

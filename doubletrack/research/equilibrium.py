@@ -9,7 +9,6 @@ import numpy as np
 
 from doubletrack.auction.mechanisms import MechanismLike
 from doubletrack.auction.rules import Audit
-from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw
 from doubletrack.plugins.threads import HANG_SECONDS
 from doubletrack.research.contest import Contest, mechanism_names
@@ -23,6 +22,7 @@ from doubletrack.research.payoff_table import PayoffTable, sampled
 from doubletrack.research.samples import MEASURES, check_table
 from doubletrack.research.workers import Workers
 from doubletrack.strategy import seat_seed
+from doubletrack.validation import validate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

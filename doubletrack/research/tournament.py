@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from doubletrack.auction.mechanisms import MechanismLike
 from doubletrack.auction.rules import Audit
-from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw
 from doubletrack.plugins.threads import HANG_SECONDS
 from doubletrack.research.contest import Contest, mechanism_names
@@ -16,6 +15,7 @@ from doubletrack.research.seating import check_seats
 from doubletrack.research.standings import MEASURES, Standings
 from doubletrack.research.trials import Trial
 from doubletrack.research.workers import Workers
+from doubletrack.validation import validate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

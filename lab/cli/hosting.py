@@ -10,7 +10,7 @@ from cyclopts import Parameter, validators
 
 from doubletrack import InputError
 from doubletrack.errors import located
-from doubletrack.files.validation import validate
+from doubletrack.validation import validate
 from lab.cli import options
 from lab.cli.options import Aid, Json, RuleOptions
 

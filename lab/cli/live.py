@@ -10,7 +10,7 @@ from cyclopts import Parameter
 
 from doubletrack import InputError, benchmark
 from doubletrack.errors import located
-from doubletrack.files.validation import validate
+from doubletrack.validation import validate
 from lab.cli import options
 from lab.cli.options import Aid, Code, GameOptions, SeatStrategies, need_terminal, run_app
 from lab.output import progress

@@ -16,12 +16,12 @@ from doubletrack.auction.rules import Audit, OnStall, Reveal, Rules, Ties
 from doubletrack.audit.conditions import warnings_for
 from doubletrack.audit.start import start_warnings
 from doubletrack.files.loading import read_market
-from doubletrack.files.validation import validate
 from doubletrack.limits import MAX_NAME_LENGTH
 from doubletrack.markets.generate import Draw, DrawnKind
 from doubletrack.plugins.lookup import file_in
 from doubletrack.plugins.own_code import prints_to_stderr
 from doubletrack.units import Unit
+from doubletrack.validation import validate
 from lab.cli.plain_text import use_stand_ins
 from lab.cli.whole_numbers import steps_in
 from lab.output import progress

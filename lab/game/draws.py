@@ -7,7 +7,7 @@ from typing import Any
 
 from doubletrack import Market
 from doubletrack.auction.mechanisms import mechanism
-from doubletrack.markets.variations import varied
+from doubletrack.variations import varied
 from lab.game.debrief import scaling
 from lab.game.face import YOU, Game, usual
 from lab.game.rules import rewards_truth

@@ -9,8 +9,8 @@ from pydantic import ConfigDict, Field
 
 from doubletrack import InputError
 from doubletrack.files.text import read_data
-from doubletrack.files.validation import validate
 from doubletrack.schema import Model, Whole
+from doubletrack.validation import validate
 
 FOLDER_VARIABLE = "DOUBLETRACK_DATA"
 

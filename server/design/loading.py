@@ -8,12 +8,12 @@ from doubletrack.bots.catalogue import load_strategy, strategies_in
 from doubletrack.errors import InputError, StrategyError, located
 from doubletrack.files.loading import SCENARIOS, find, own_data, read_value_table
 from doubletrack.files.text import read_data, read_text
-from doubletrack.files.validation import validate
 from doubletrack.language import _, language, speaking
 from doubletrack.markets.market import Market
 from doubletrack.simulate import seat_in
 from doubletrack.strategy import Bot
 from doubletrack.units import in_steps, unit_in
+from doubletrack.validation import validate
 from server.design import instructions
 from server.design.experiment import AMOUNTS, Experiment, reworded
 from server.design.pictures import read_pictures

@@ -9,8 +9,8 @@ from random import Random
 from doubletrack.errors import InputError, Refused
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import MarketSpec
-from doubletrack.markets.variations import varied
 from doubletrack.schema import printable
+from doubletrack.variations import varied
 from server.design import lesson
 from server.design.loading import check_playable
 from server.design.plan import GroupPlan, PeriodPlan, Plan, RoomPlan, Schedule

@@ -8,10 +8,10 @@ from random import Random
 from typing import NamedTuple
 
 from doubletrack.errors import InputError, located
-from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import MarketSpec
 from doubletrack.strategy import seat_seed
+from doubletrack.validation import validate
 from server.design.experiment import Experiment, Part
 from server.design.matching import Grouping, groupings, groupings_by_role
 from server.design.plan import (

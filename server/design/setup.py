@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from doubletrack.errors import InputError
-from doubletrack.files.validation import validate
 from doubletrack.markets.market import Market
+from doubletrack.validation import validate
 from server.design.loading import check_playable
 from server.design.plan import GroupPlan, MatchingGroupPlan, OnlinePlan, PeriodPlan, Plan, Schedule
 from server.design.schedule import Design, participant_name

@@ -5,10 +5,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from doubletrack.errors import InputError, suggestion
-from doubletrack.files.validation import validate
 from doubletrack.markets.generate import Draw, DrawnKind, Shape, Units
 from doubletrack.markets.spec import Price
 from doubletrack.schema import Line, Model, Name, Whole
+from doubletrack.validation import validate
 from doubletrack.valuations.spec import Amount
 
 MAX_GROUP = 26

@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from doubletrack.auction.clock_state import MAIN
+from doubletrack.auction.consistency import Contradiction, Inconsistent
 from doubletrack.auction.decisions import Decision, deciding
 from doubletrack.auction.disclosure import Past, Sight
 from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
@@ -15,7 +16,6 @@ from doubletrack.auction.remedies import Remedy
 from doubletrack.auction.rules import Terms, terms
 from doubletrack.auction.snapshot import Snapshot
 from doubletrack.audit.benchmark import Benchmark, benchmark
-from doubletrack.audit.consistency import Contradiction, Inconsistent
 from doubletrack.bids.bid import Bid
 from doubletrack.deadline import Deadline
 from doubletrack.errors import OutOfTime, Refused

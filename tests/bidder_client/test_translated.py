@@ -12,8 +12,8 @@ from bidder_client.desk.help import help_text
 from bidder_client.desk.listing import listing
 from bidder_client.ui.app import PlayerApp
 from doubletrack import language, load_market
+from doubletrack.auction.consistency import Contradiction, Observation
 from doubletrack.auction.remedies import Remedy
-from doubletrack.audit.consistency import Contradiction, Observation
 from doubletrack.language import Language, speaking
 from doubletrack.wire.messages import Refusal, Stall, State
 from lab.web.live import Hello, Tap

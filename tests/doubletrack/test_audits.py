@@ -4,10 +4,10 @@ from random import Random
 import pytest
 
 from doubletrack import Market, Strategy, generate
+from doubletrack.auction.consistency import Consistency, Inconsistent, Observation
 from doubletrack.auction.rules import Rules
 from doubletrack.audit.benchmark import lyapunov
 from doubletrack.audit.conditions import findings, warnings_for, working_split
-from doubletrack.audit.consistency import Consistency, Inconsistent, Observation
 from doubletrack.audit.gsc import violation
 from doubletrack.audit.sincerity import judge
 from doubletrack.bids.bid import ListBid

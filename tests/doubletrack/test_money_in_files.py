@@ -9,9 +9,9 @@ import pytest
 from doubletrack import InputError, Market, load_market
 from doubletrack.files.loading import read_value_table
 from doubletrack.files.own_values import counted, read_own_values
-from doubletrack.markets.variations import varied
 from doubletrack.units import Unit
 from doubletrack.valuations import ValuationSpec
+from doubletrack.variations import varied
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*a bonus needs")
 QUARTER = Unit(0.25, "$")

@@ -8,8 +8,8 @@ import pytest
 from doubletrack import InputError, Market, Mechanism, MechanismError, run
 from doubletrack.auction.mechanisms import load_mechanism, load_mechanisms, mechanism
 from doubletrack.auction.rules import Rules
-from doubletrack.files.validation import validate
 from doubletrack.simulate import Simulation
+from doubletrack.validation import validate
 from examples.own_mechanisms import BigSteps, Halfway, OneAtATime
 from tests.support.markets import as_large, best, draw, known, written
 from tests.support.mechanisms import FEE, installed

@@ -10,7 +10,7 @@ from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import load_market, run
 from doubletrack.bots.catalogue import maker
-from doubletrack.markets.variations import varied
+from doubletrack.variations import varied
 from lab.results.tables import Results
 from server.design.room import draw_game
 from server.resuming import setup_in

@@ -15,7 +15,7 @@ from benchmarks.processes import alive, children, started
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Market, Strategy, deadline, run
-from doubletrack.audit.consistency import Consistency
+from doubletrack.auction.consistency import Consistency
 from doubletrack.deadline import Deadline
 from doubletrack.errors import OutOfTime
 from doubletrack.wire.messages import read_message

@@ -17,11 +17,11 @@ from doubletrack.files.tables.header import Row, Sign
 from doubletrack.files.tables.layouts import layout_of
 from doubletrack.files.tables.sheet import Key, Line, Sheet
 from doubletrack.files.tables.words import ITEM_ROWS, SELLER, SETTINGS, unmarked
-from doubletrack.files.validation import validate
 from doubletrack.limits import MAX_BIDDERS
 from doubletrack.markets.market import Market
 from doubletrack.markets.spec import MARKET_AMOUNTS, BidderSpec, ItemSpec, MarketSpec, items_of
 from doubletrack.units import Unit, unit_in
+from doubletrack.validation import validate
 from doubletrack.valuations import ValuationSpec, valuation
 from doubletrack.valuations.spec import AMOUNTS
 
