@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 
 from doubletrack.auction.consistency import Contradiction
 from doubletrack.auction.disclosure import Past, Sight, rules_told
-from doubletrack.auction.machine import Auction, Round
+from doubletrack.auction.machine import Auction
 from doubletrack.auction.outcome import Outcome, score
+from doubletrack.auction.rounds import Round
 from doubletrack.auction.rules import Rules, Terms, terms
 from doubletrack.auction.snapshot import Snapshot
 from doubletrack.errors import Refused

@@ -10,8 +10,8 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from doubletrack.auction.clock_state import MAIN, market_without
 from doubletrack.auction.consistency import Contradiction
 from doubletrack.auction.holding import Holding
-from doubletrack.auction.machine import Round
 from doubletrack.auction.remedies import Remedy, Trouble
+from doubletrack.auction.rounds import Round
 from doubletrack.auction.rules import Reveal, Terms
 from doubletrack.auction.snapshot import Snapshot
 from doubletrack.bids.bid import Bid

@@ -4,61 +4,28 @@ Sockets, simulation, replay, crash recovery and the RL environment all drive thi
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from doubletrack.auction.clock import Clock
-from doubletrack.auction.clock_state import MAIN, market_without
+from doubletrack.auction.clock_state import MAIN
+from doubletrack.auction.closing import Rebate, clock_result, rebate_of, sealed_result
 from doubletrack.auction.consistency import Consistency, Contradiction, Inconsistent, Observation
 from doubletrack.auction.holding import Holding
 from doubletrack.auction.long_steps import run_markets
-from doubletrack.auction.outcome import Result, Status
-from doubletrack.auction.payments import Endings
+from doubletrack.auction.outcome import Result
 from doubletrack.auction.proxies import Proxies
-from doubletrack.auction.remedies import Remedy, Trouble
+from doubletrack.auction.remedies import Remedy
+from doubletrack.auction.rounds import MarketRound, Round
 from doubletrack.auction.rules import Terms
 from doubletrack.bids.bid import Bid
 from doubletrack.bids.checks import BidLike, legal_bid
 from doubletrack.errors import Refused
-from doubletrack.items import Bundle, Move, Prices, dot
-from doubletrack.solvers.welfare import best_feasible
+from doubletrack.items import Prices
 from doubletrack.valuations import Valuation
 
 Answer = Mapping[str, BidLike] | Valuation
 """A bid for each market that the bidder was asked about or, for sealed bids, a value sheet."""
-
-
-class Rebate(NamedTuple):
-    """Sun and Yang's (4.11), rearranged: payment = clock price of the bundle − rebate, where
-
-    rebate_i = (p − p⁻ⁱ)·s − Σ over j ≠ i of (A_j − A_j⁻ⁱ)
-    """
-
-    price_gap: int
-    rivals_loss: int
-
-    @property
-    def amount(self) -> int:
-        return self.price_gap - self.rivals_loss
-
-
-class MarketRound(NamedTuple):
-    """What happened in one market in one round."""
-
-    prices: Prices
-    bids: dict[str, Bid]
-    way: int
-    move: Move | None
-    cleared: bool
-    trouble: Trouble | None
-    repeats_left: int
-
-
-class Round(NamedTuple):
-    number: int
-    markets: dict[str, MarketRound]
-    remedies: tuple[Remedy, ...] = ()
 
 
 class Vetted(NamedTuple):
@@ -78,7 +45,8 @@ def _in_order(remedies: list[Remedy]) -> list[Remedy]:
 class Auction:
     """Ask `questions` of each bidder who is `waiting`, `submit` their answers, and `close_round`.
 
-    Repeat that until there is a `result`. The mechanism's parts decide the rest.
+    Repeat that until there is a `result`. The mechanism's parts decide the rest. It does no I/O
+    and keeps no time, and it sees no bidder's values unless they are given to `delegate`.
     """
 
     def __init__(self, terms: Terms) -> None:
@@ -248,67 +216,9 @@ class Auction:
         return main.referee.holding(bidder, main.prices) if main else None
 
     def rebate(self, bidder: str) -> Rebate:
-        """The bidder's rebate as it stands now. Under clinching, what early units have saved."""
-        if not self.terms.mechanism.rebates:
-            holding = self.holding(bidder)
-            clinched = holding.clinched if holding else ()
-            return Rebate(sum((self.clocks[MAIN].prices[0] - at) * n for at, n in clinched), 0)
-        main, other = self.clocks[MAIN], self.clocks.get(market_without(bidder))
-        if other is None:  # Long steps found that it follows the main market.
-            return Rebate(0, 0)
-        supply = self.terms.items.supply
-        own = main.losses[main.bidders.index(bidder)]
-        return Rebate(
-            dot(main.prices, supply) - dot(other.prices, supply),
-            sum(main.losses) - own - sum(other.losses),
-        )
+        return rebate_of(bidder, self.terms, self.clocks)
 
     def _conclusion(self) -> Result | None:
-        if not self.clocks:
-            return self._cleared(self.terms.mechanism.opening(self.terms, self._sheets))
-        running = False
-        for clock in self.clocks.values():
-            running |= clock.running
-            if clock.failure:
-                place = "the main market" if clock.name == MAIN else f"the market {clock.name}"
-                return self._after_stall(f"in {place}, {clock.failure}")
-        if running:
-            return None
-        endings = {clock.without: clock.ending() for clock in self.clocks.values()}
-        return self._cleared(lambda without: endings.get(without, endings[None]))
-
-    def _cleared(self, ending: Endings) -> Result:
-        bidders, charge = self.terms.bidders, self.terms.mechanism.payments.charge
-        bundles = {bidder: ending(None).bundles[bidder] for bidder in bidders}
-        charges = {bidder: charge(bidder, ending, self.terms.items) for bidder in bidders}
-        payments = {bidder: each.payment for bidder, each in charges.items()}
-        bills = {bidder: each.bill for bidder, each in charges.items() if each.bill is not None}
-        result = self._result("cleared", None, bundles, payments)
-        return replace(result, prices=ending(None).prices, bills=bills or None)
-
-    def _after_stall(self, reason: str) -> Result:
-        terms, main = self.terms, self.clocks[MAIN]
-        if terms.rules.on_stall == "void":
-            nothing = dict.fromkeys(terms.bidders, terms.items.nothing)
-            return self._result(
-                "void", reason, nothing, dict.fromkeys(nothing, terms.rules.penalty)
-            )
-        shares = main.allocation or best_feasible(main.demand.bids[:-1], terms.seller, main.prices)
-        bundles, payments = {}, {}
-        for bidder in terms.bidders:
-            bundles[bidder] = shares[main.bidders.index(bidder)]
-            cost = dot(main.prices, bundles[bidder])
-            # An unfinished rebate means little, so it can lower a bill to zero and do no more.
-            payments[bidder] = max(0, min(cost - self.rebate(bidder).amount, cost))
-        return self._result("settled", reason, bundles, payments)
-
-    def _result(
-        self,
-        status: Status,
-        reason: str | None,
-        bundles: dict[str, Bundle],
-        payments: dict[str, int],
-    ) -> Result:
-        main = self.clocks.get(MAIN)
-        steps, prices = (main.price_steps, main.prices) if main else (0, None)
-        return Result(status, reason, self.round, steps, prices, bundles, payments)
+        if self.clocks:
+            return clock_result(self.terms, self.clocks, self.round)
+        return sealed_result(self.terms, self._sheets)

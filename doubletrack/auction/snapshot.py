@@ -4,8 +4,9 @@ from functools import cached_property
 from typing import Self
 
 from doubletrack.auction.clock_state import MAIN
+from doubletrack.auction.closing import Rebate
 from doubletrack.auction.holding import Holding
-from doubletrack.auction.machine import Auction, Rebate
+from doubletrack.auction.machine import Auction
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Prices
 

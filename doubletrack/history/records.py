@@ -5,8 +5,8 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from doubletrack.auction.clock_state import MAIN, absent_from
-from doubletrack.auction.machine import Round
 from doubletrack.auction.outcome import Outcome, Record, score, with_history
+from doubletrack.auction.rounds import Round
 from doubletrack.audit.benchmark import Benchmark, benchmark, lyapunov
 from doubletrack.audit.sincerity import judge
 from doubletrack.bids.bid import Bid

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from doubletrack.auction.machine import Answer, Auction, Round
+from doubletrack.auction.machine import Answer, Auction
 from doubletrack.auction.outcome import Outcome, score
+from doubletrack.auction.rounds import Round
 from doubletrack.auction.rules import Rules, terms
 from doubletrack.items import Prices
 from doubletrack.markets.market import Market

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from doubletrack.auction.disclosure import PastMarket, Sight, StallWarning, Told, Turn
-from doubletrack.auction.machine import Round
+from doubletrack.auction.rounds import Round
 from doubletrack.bids.amend import union
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Items, Prices

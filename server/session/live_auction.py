@@ -7,12 +7,14 @@ from random import Random
 from typing import NamedTuple
 
 from doubletrack.auction.clock_state import MAIN
+from doubletrack.auction.closing import Rebate
 from doubletrack.auction.consistency import Contradiction, Inconsistent
 from doubletrack.auction.decisions import Decision, deciding
 from doubletrack.auction.disclosure import Past, Sight
-from doubletrack.auction.machine import Auction, Rebate, Round, Vetted
+from doubletrack.auction.machine import Auction, Vetted
 from doubletrack.auction.outcome import Outcome, Result, score
 from doubletrack.auction.remedies import Remedy
+from doubletrack.auction.rounds import Round
 from doubletrack.auction.rules import Terms, terms
 from doubletrack.auction.snapshot import Snapshot
 from doubletrack.audit.benchmark import Benchmark, benchmark

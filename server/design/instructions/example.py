@@ -4,10 +4,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from doubletrack.auction.clock_state import MAIN
-from doubletrack.auction.machine import MarketRound
 from doubletrack.auction.mechanisms import mechanism
 from doubletrack.auction.outcome import Result
 from doubletrack.auction.parts import Parts
+from doubletrack.auction.rounds import MarketRound
 from doubletrack.auction.rules import Rules
 from doubletrack.items import Bundle, dot
 from doubletrack.markets.generate import Draw
