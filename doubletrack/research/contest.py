@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -53,6 +54,18 @@ class Contest:
         for mechanism in self.mechanisms:
             terms(sample, self.rules(mechanism, 0))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain pickle sends only a class's name, which no worker can look up in a notebook.
+        import cloudpickle
+
+        try:
+            return _unpacked, (cloudpickle.dumps(vars(self)),)
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(
+                f"a bot or mechanism could not be sent to a worker: {cause}"
+            ) from error
+
     @property
     def names(self) -> list[str]:
         return [each.name for each in self.strategies]
@@ -90,6 +103,13 @@ class Contest:
 
     def fingerprint(self) -> str:
         return hashlib.sha256(self.settings().encode()).hexdigest()
+
+
+def _unpacked(packed: bytes) -> Contest:
+    """Without the checks, which run users' code, and which it has passed."""
+    contest = object.__new__(Contest)
+    vars(contest).update(pickle.loads(packed))
+    return contest
 
 
 def _version(entrant: Entrant) -> tuple[str, str | None]:

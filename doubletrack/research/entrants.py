@@ -1,10 +1,8 @@
 """Strategies as researchers give them: by name, as classes, or as instances."""
 
 import copy
-import pickle
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from doubletrack.bots.catalogue import load_strategy, source_of
 from doubletrack.errors import InputError
@@ -17,7 +15,7 @@ _PLAIN = (bool, int, float, str)
 
 @dataclass(frozen=True)
 class Entrant:
-    """A strategy with its name in the results. It can be sent to a worker, with its code."""
+    """A strategy with its name in the results."""
 
     name: str
     given: Given
@@ -37,24 +35,8 @@ class Entrant:
             return self.given() if isinstance(self.given, type) else copy.deepcopy(self.given)
         except Exception as error:
             what = "made with no arguments" if isinstance(self.given, type) else "copied for a run"
-            raise self._error(what, error) from error
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Plain pickle sends only a class's name, which no worker can look up in a notebook.
-        import cloudpickle
-
-        try:
-            return _unpacked, (cloudpickle.dumps((self.name, self.given, self.source)),)
-        except Exception as error:
-            raise self._error("sent to a worker", error) from error
-
-    def _error(self, what: str, error: Exception) -> InputError:
-        cause = f"{type(error).__name__}: {error}"
-        return InputError(f"strategy {self.name!r}: could not be {what}: {cause}")
-
-
-def _unpacked(packed: bytes) -> Entrant:
-    return Entrant(*pickle.loads(packed))
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(f"strategy {self.name!r}: could not be {what}: {cause}") from error
 
 
 def entrant(given: Given, name: str | None = None) -> Entrant:

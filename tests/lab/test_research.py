@@ -222,10 +222,13 @@ def test_a_dask_cluster_gives_the_same_table_with_a_users_own_strategy(cli, tmp_
             client.wait_for_workers(2, timeout=60)
             words = ["tournament", "--strategy", "bots.py:Half", "tremble", "--markets", 20, *SMALL]
             remote = cli(*words, "--scheduler", client.scheduler.address, "--out", "remote")
+            table = ["equilibrium", "--strategy", "bots.py:Half", "sincere", "--markets", 6, *SMALL]
+            remote_table = cli(*table, "--scheduler", client.scheduler.address, "--out", "there")
             busy = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert len(busy) == 2
     assert all(busy.values())
     assert remote[:2] == cli(*words, "--workers", 1, "--out", "local")[:2]
+    assert remote_table[:2] == (0, cli(*table, "--workers", 1, "--out", "here")[1])
 
 
 def test_deviate_admits_what_it_left_out(cli, market_file):
