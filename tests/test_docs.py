@@ -35,7 +35,7 @@ def blocks(name, language):
 
 
 def test_write_a_bot(cli):
-    bot, script = blocks("bots", "python")
+    bot, script, _ = blocks("bots", "python")
     assert len(bot.splitlines()) <= 10
     Path("my_bot.py").write_text(bot)
     for line in blocks("bots", "sh")[0].splitlines():
@@ -68,6 +68,14 @@ def test_write_a_mechanism(cli):
     played, compared = (cli(*shlex.split(line)[1:])[1] for line in commands)
     assert "The payments are VCG" in played
     assert "idt(move=my_rule.py:Gentle)" in compared
+
+
+def test_the_research_examples(cli, capsys):
+    exec(blocks("research", "python")[0].replace("markets=20", "markets=3"), {})
+    assert f"# {capsys.readouterr().out}" in page("research")
+    Path("my_bot.py").write_text(blocks("bots", "python")[2])
+    words = ["run", "tables-and-chairs", "--json", "--strategy"]
+    assert cli(*words, "south=my_bot.py:Pact:north") == cli(*words, "south=shade:0.5")
 
 
 def test_the_worked_example():
