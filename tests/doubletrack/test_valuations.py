@@ -3,6 +3,7 @@ from random import Random
 import pytest
 
 from doubletrack import InputError, Market, generate
+from doubletrack.auction.proxies import Proxies
 from doubletrack.bids.checks import legal_bid
 from doubletrack.valuations import ranked
 from tests.support.markets import as_large, draw, draw_any_values, draw_values, known
@@ -47,6 +48,44 @@ def test_steady_is_exactly_how_long_demand_stays_the_same(form, values):
         demands = [oracle.demand(table, point) for point in path]
         expected = next((t for t in range(15) if demands[t] != demands[0]), 15)
         assert valuation.steady(tuple(prices), move, 15) == expected
+
+
+@FORMS
+@pytest.mark.parametrize("scale", [1, 10**7])
+def test_proxies_answer_for_everyone_as_brute_force_does_for_each(form, scale):
+    longest = 0
+    for seed in range(60):
+        data, rng = (
+            draw(seed, top=40, values=[draw_values, draw_any_values][seed % 2]),
+            Random(seed),
+        )
+        for bidder in data["bidders"]:
+            bidder["values"] = {key: value * scale // 9 for key, value in bidder["values"].items()}
+        data.pop("seller", None)
+        oracle, market = Oracle(data), form(data)
+        proxies = Proxies(market.values, market.seller)
+        start = tuple(rng.randint(1, 9) * scale for _ in oracle.supply)
+        move = tuple(rng.choice([-1, 0, 1]) for _ in start)
+
+        def demands(rounds, oracle=oracle, start=start, move=move):
+            prices = [price + rounds * step for price, step in zip(start, move, strict=True)]
+            return [oracle.demand(table, prices) for table in oracle.tables.values()]
+
+        bids = [proxies.bids(start)[name] for name in oracle.tables]
+        assert [{x for x in oracle.bundles if x in bid} for bid in bids] == demands(0)
+        most = min(start)
+        assert proxies.steady(start, move, 1) == 1
+        rounds = proxies.steady(start, move, most)
+        assert demands(rounds - 1) == demands(0), seed
+        assert rounds == most or demands(rounds) != demands(0), seed
+        longest = max(longest, rounds * (rounds < most))
+    assert longest > scale
+
+
+def test_a_bots_floats_do_not_get_into_the_auctions_sums():
+    bid = generate(0).values["A"].demand((0, 0, 7, 7))
+    bid.least((0.0, 77.0, 0.0, 0.0))
+    assert type(bid.least((0, 77, 0, 0))) is int
 
 
 def test_scaling_rounds_exactly():
