@@ -117,15 +117,17 @@ class Sight(Told):
         self._seat, self._now, self._past, self._aliases = seat, now, past, aliases
         self._last, self._flagged = past.last, past.flagged
 
-    @cached_property
+    @property
     def _names(self) -> Mapping[str, str]:
-        if self._aliases is not None:
-            return self._aliases
-        not_in = market_without(self._seat)
-        return {market: market for market in self._now.prices if market != not_in}
+        return self._aliases or {market: market for market in self._renamed(self._now.prices)}
 
     def _renamed(self, by_market: Mapping[str, T]) -> dict[str, T]:
-        return {name: by_market[m] for m, name in self._names.items() if m in by_market}
+        """The seat's own markets among these, under its own names."""
+        if self._aliases is not None:
+            return {name: by_market[m] for m, name in self._aliases.items() if m in by_market}
+        own = dict(by_market)
+        own.pop(market_without(self._seat), None)
+        return own
 
     @property
     def questions(self) -> Mapping[str, Prices]:
@@ -173,11 +175,12 @@ class Sight(Told):
     @property
     def remedies(self) -> tuple[Remedy, ...]:
         latest = self._last.remedies if self._last else ()
-        return own_remedies(latest, self._seat, self._names)
+        return own_remedies(latest, self._seat, self._names) if latest else ()
 
     @property
     def widened(self) -> Mapping[str, Bid]:
-        return self._renamed(self._now.widenings.get(self._seat, {}))
+        added = self._now.widenings.get(self._seat)
+        return self._renamed(added) if added else {}
 
     @property
     def holding(self) -> Holding | None:

@@ -53,6 +53,12 @@ def test_the_views_of_an_auction_worked_by_hand():
     }
 
 
+def test_the_phase_is_2_once_prices_move_back():
+    spy = Spy()
+    run(Market(RIVALS | {"items": [{"name": "a", "start_price": 7}]}), "idt", {"A": spy})
+    assert [(view.prices, view.phase) for view in spy.views] == [((7,), 1), ((6,), 2), ((5,), 2)]
+
+
 @pytest.mark.parametrize("reveal", ["nothing", "bids", "named-bids"])
 def test_only_the_history_shows_the_market_without_you(reveal):
     spy = Spy()

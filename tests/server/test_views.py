@@ -24,6 +24,7 @@ SMALL = generate(8, bidders=3, max_value=8)
 CHAIRS = Market(
     written("a:3", A=best(2, a=6), B=best(2, a=4), C=best(1, a=2)) | {"seller": best(1, a=1)}
 )
+TOO_DEAR = Market(DUEL | {"items": [{"name": "a", "start_price": 9}]})  # It reaches phase 2.
 LARGE = generate(1, items=12, bidders=2, max_value=4)
 
 
@@ -63,6 +64,7 @@ async def in_the_server(market, text, folder, monkeypatch, **treatment):
         (SMALL, "drop-ties", {"reveal": "bids", "patience": 2, "penalty": 3}, "stalls last_bids"),
         (SMALL, "drop-ties", {"mechanism": "spdt+guard"}, "remedies widened past_prices"),
         (CHAIRS, "sincere", {"mechanism": "clinch", "ties": "random"}, "holding main_prices"),
+        (TOO_DEAR, "sincere", {"reveal": "nothing"}, "questions"),
         (LARGE, "sincere", {"mechanism": "idt", "reveal": "history"}, "history all_last_bids"),
     ],
 )
