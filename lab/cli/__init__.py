@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable
@@ -65,6 +66,8 @@ def _app() -> App:
     for order, (title, commands) in enumerate(_COMMANDS.items()):
         group = Group(title, sort_key=order)
         for place, command in enumerate(commands):
+            # We describe a flag on one line, and the docstring's reader takes that for a type.
+            command.__doc__ = re.sub(r"(?m)^( {0,4}\w+): ", r"\1\n        ", command.__doc__ or "")
             app.command(command, group=group, sort_key=place)
     return app
 

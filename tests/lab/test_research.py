@@ -260,3 +260,10 @@ def test_a_bot_cannot_disturb_the_other_runs_or_the_json(cli):
     words = ["--strategy", "rude.py:Rude:level=2", "shade:1", "--markets", 5, "--workers", 1]
     rows = json.loads(cli("tournament", *words, *SMALL)[1])
     assert [(row["runs"], row["gain"]) for row in rows[2:]] == [(5, 0)] * 2
+
+
+@pytest.mark.parametrize(
+    ("command", "words"), [("equilibrium", "Two or more"), ("run", "Show it live")]
+)
+def test_help_describes_a_commands_own_flags(cli, command, words):
+    assert words in cli(command, "--help")[1]
