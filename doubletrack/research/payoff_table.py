@@ -46,6 +46,8 @@ class PayoffTable:
         for name, failed in self._failed_in(~whole).items():
             left_out = f"{name} failed in {len(failed)} of the markets, which are left out"
             self.failures.append(f"{left_out}; {_error(name, failed[0])}")
+        if len(self.names) == 1:
+            self.failures.append(f"only {self.names[0]} is left, so nothing could beat it")
         self.payoffs, self.measures = (each[whole] for each in self._cells())
         self.rivals = Profiles(self.seats - 1, len(self.names))
         self.profiles = Profiles(self.seats, len(self.names))

@@ -61,8 +61,8 @@ def check_seats(contest: Contest) -> None:
         taken = 1 if isinstance(strategy, Shills) else min(bidders, _seats_of(strategy, contest))
         if rivals > bidders - taken:
             raise InputError(
-                f"{entrant.name} takes {taken} of the {bidders} seats, so there is room for "
-                f"{bidders - taken} of the {rivals} rivals; give fewer rivals, or more bidders"
+                f"{entrant.name} takes {taken} of the {bidders} seats, which leaves "
+                f"{bidders - taken} for rivals, not {rivals}; give fewer rivals, or more bidders"
             )
 
 

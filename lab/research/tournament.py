@@ -56,7 +56,7 @@ def print_standings(standings: Standings) -> None:
     baseline = "the all-sincere run on each market"
     if contest.rivals:
         print(f"The other seats play, in turn: {', '.join(each.name for each in contest.rivals)}.")
-        baseline = "bidding sincerely against these rivals"
+        baseline = "sincere bids that face the same rivals"
     print(f"Gain and harm are against {baseline}; ± is a 95% interval.")
     print("'Won in' counts the markets in which the strategy beat sincere bidding.")
 

@@ -174,7 +174,7 @@ def test_an_interrupted_command_resumes_and_plays_again_what_failed(cli, monkeyp
 
     monkeypatch.setattr(payoff_table, "sample_markets", interrupted)
     Path("broken").touch()
-    assert "bot.py is dropped" in cli(*words, "--markets", 1, "--out", "e")[2]
+    assert "only sincere is left" in cli(*words, "--markets", 1, "--out", "e")[2]
     Path("broken").unlink()
     assert cli(*words, "--markets", 8, "--out", "e")[0] == 130
     with Path("e/markets.jsonl").open("a") as file:

@@ -135,7 +135,7 @@ class Needy(Strategy):
         ("shade", {"audit": "on"}, "audit"),
         ("shade", {"bidder": 3}, "did you mean 'bidders'"),
         ("shade", {"seats": 5}, "bidders is only 4"),
-        ("ring", {"rivals": ["shade"] * 3}, "room for 2 of the 3 rivals"),
+        ("ring", {"rivals": ["shade"] * 3}, "leaves 2 for rivals, not 3"),
         ("shade", {"rivals": "shills"}, "cannot be a rival"),
         ("shade", {"executor": 2}, "Executor"),
     ],
