@@ -1,5 +1,6 @@
 """What the environments share: drawing markets, seating bots, seeds and rewards."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from numbers import Integral
@@ -126,12 +127,12 @@ class AuctionEnv(ParallelEnv, ABC):  # type: ignore[misc]
     def _check_names(self, actions: Mapping[str, Any]) -> None:
         if not isinstance(actions, Mapping):
             raise InputError(f"actions go by agent, as in {{{self.agents[0]!r}: action}}")
-        for name in actions:
-            if name in self.agents:
-                continue
+        # Not an error, because programs for the first release may act for every seat.
+        for name in (name for name in actions if name not in self.agents):
+            why = f"there is no agent {name!r}; {suggestion(str(name), self.agents)}"
             if name in self.market.bidders:
-                raise InputError(f"{name} is a bot; to make it an agent, give it the strategy None")
-            raise InputError(f"there is no agent {name!r}; {suggestion(str(name), self.agents)}")
+                why = f"{name} is a bot; to make it an agent, give it the strategy None"
+            warnings.warn(f"an action was ignored: {why}", stacklevel=3)
 
 
 def _shape(episode: Episode) -> dict[str, tuple[object, ...]]:

@@ -193,8 +193,6 @@ def test_a_bad_environment_is_refused(options, told):
     ("actions", "bad", "told"),
     [
         ("bundles", {"fox": np.zeros(3)}, "shape"),
-        ("bundles", {"owl": None}, "owl is a bot"),
-        ("flat", {"Fox": 0}, "did you mean 'fox'"),
         ("flat", {"learner": 5, "fox": 9}, "from 0 to 8, not 9"),
         ("flat", {"fox": -1}, "not -1"),
         ("flat", {"fox": 0.5}, "not 0.5"),
@@ -209,6 +207,15 @@ def test_a_bad_action_is_refused_and_changes_nothing(actions, bad, told):
     while env.agents:
         *_, infos = env.step({})
     assert infos["fox"]["outcome"] == run(MARKET, "idt")
+
+
+@pytest.mark.parametrize(("name", "told"), [("owl", "owl is a bot"), ("Fox", "did you mean 'fox'")])
+def test_an_action_for_no_agent_is_warned_of_and_the_episode_goes_on(name, told):
+    env = parallel_env(MARKET, "idt", {"fox": None})
+    env.reset()
+    with pytest.warns(UserWarning, match=told):
+        observations, *_ = env.step({name: None})
+    assert observations["fox"]["round"] == [2]
 
 
 def test_the_learner_finds_demand_reduction_only_at_clock_prices():
