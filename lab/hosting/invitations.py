@@ -5,8 +5,8 @@ from pathlib import Path
 
 import segno
 
+from lab.hosting.web_settings import Settings
 from lab.output.json_output import print_json
-from lab.web.settings import Settings
 from server.hosting import Hosted
 from server.listening import network_address
 

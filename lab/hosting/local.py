@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+import shlex
 import sys
 import tempfile
 from collections.abc import AsyncIterator, Coroutine, Iterable, Iterator, Mapping
@@ -102,10 +103,12 @@ async def local_game(
             yield game
 
 
-async def _in_own_process(connection: Connection, strategy: str) -> None:
+async def run_command(*words: str, code: str | None = None) -> str | None:
+    """Run doubletrack in a process of its own. Returns what went wrong, if it failed."""
     process = await asyncio.create_subprocess_exec(
-        *(*COMMAND, "bot", connection.url, "--strategy", strategy),
-        env=os.environ | {CODE_VARIABLE: connection.code or ""},
+        *COMMAND,
+        *words,
+        env=os.environ | {CODE_VARIABLE: code or ""},
         stdin=asyncio.subprocess.DEVNULL,
         stdout=asyncio.subprocess.DEVNULL,
         stderr=asyncio.subprocess.PIPE,
@@ -116,9 +119,16 @@ async def _in_own_process(connection: Connection, strategy: str) -> None:
         if process.returncode is None:
             process.kill()
             await process.wait()
-    if process.returncode:
-        said = errors.decode(errors="replace").strip().removeprefix("error: ")
-        raise StrategyError(said or f"the bot {strategy!r} ended with status {process.returncode}")
+    if not process.returncode:
+        return None
+    said = errors.decode(errors="replace").strip()
+    return said or f"{shlex.join(words)} ended with status {process.returncode}"
+
+
+async def _in_own_process(connection: Connection, strategy: str) -> None:
+    words = "bot", connection.url, "--strategy", strategy
+    if failure := await run_command(*words, code=connection.code):
+        raise StrategyError(failure.removeprefix("error: "))
 
 
 def outcome_of(hosted: Hosted) -> Outcome:

@@ -12,11 +12,11 @@ from pathlib import Path
 from doubletrack import InputError
 from lab.hosting.code_sheet import write_code_sheet
 from lab.hosting.invitations import announce_room, announce_study
+from lab.hosting.web_process import web_process
+from lab.hosting.web_settings import Settings
 from lab.output import progress
 from lab.output.json_output import print_json
 from lab.output.text import print_outcome, print_table
-from lab.web.process import web_process
-from lab.web.settings import Settings
 from server.design.money import amount
 from server.design.setup import Setup
 from server.hosting import Address, Hosted, host

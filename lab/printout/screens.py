@@ -7,9 +7,9 @@ from typing import NamedTuple
 from doubletrack.errors import Refused
 from doubletrack.strategy import Bot
 from doubletrack.wire import messages as wire
+from lab.hosting.web_settings import Settings
 from lab.web.live import Hello, Tap
 from lab.web.seat import SeatPage
-from lab.web.settings import Settings
 from server.design.plan import Schedule
 from server.design.questions import PRICE_LIST
 from server.design.setup import Setup

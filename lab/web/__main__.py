@@ -7,8 +7,8 @@ import signal
 import sys
 
 from doubletrack import InputError
-from lab.web.process import READY
-from lab.web.settings import Settings
+from lab.hosting.web_process import READY
+from lab.hosting.web_settings import Settings
 from lab.web.site import site
 from server.listening import allow_many_sockets
 from strategies.threads import in_thread

@@ -9,8 +9,8 @@ from aiohttp import web
 
 from bidder_client.connection import Connection
 from doubletrack import DoubletrackError
-from lab.hosting.local import COMMAND
-from lab.web.settings import Settings
+from lab.hosting.local import run_command
+from lab.hosting.web_settings import Settings
 
 
 class Downloads:
@@ -26,7 +26,8 @@ class Downloads:
         async with self._turn:
             with tempfile.TemporaryDirectory(prefix="doubletrack-") as folder:
                 made = Path(folder) / ("report.html" if what == "report" else "export")
-                await _run(what, journal, "--out", str(made))
+                if failure := await run_command(what, journal, "--out", str(made)):
+                    raise web.HTTPInternalServerError(text=failure)
                 if made.is_dir():
                     made = Path(
                         await asyncio.to_thread(shutil.make_archive, str(made), "zip", made)
@@ -44,17 +45,3 @@ class Downloads:
             role = "public"
         if role != "host":
             raise web.HTTPForbidden(text="That is not the host's code.\n")
-
-
-async def _run(*words: str) -> None:
-    quiet = asyncio.subprocess.DEVNULL
-    process = await asyncio.create_subprocess_exec(
-        *COMMAND, *words, stdin=quiet, stdout=quiet, stderr=asyncio.subprocess.PIPE
-    )
-    try:
-        _, errors = await process.communicate()
-    finally:
-        if process.returncode is None:
-            process.kill()
-    if process.returncode:
-        raise web.HTTPInternalServerError(text=errors.decode(errors="replace"))

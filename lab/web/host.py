@@ -14,11 +14,11 @@ from doubletrack.deadline import Deadline
 from doubletrack.errors import Refused
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Control, Follow
+from lab.hosting.web_settings import Settings
 from lab.watch.overview import question
 from lab.watch.recording import Recording
 from lab.web.live import Hello, Tap
 from lab.web.rendering import render
-from lab.web.settings import Settings
 from lab.web.watching import WatchingPage
 from strategies.threads import in_thread
 

@@ -20,7 +20,7 @@ from doubletrack.schema import Model
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import Request
 from lab.hosting.local import running
-from lab.web.settings import Settings
+from lab.hosting.web_settings import Settings
 from lab.web.sockets import Sockets
 from server.live.link import Allowance
 

@@ -20,9 +20,9 @@ from doubletrack.limits import MAX_VALUE
 from doubletrack.phrasing import sentences
 from doubletrack.wire import messages as wire
 from doubletrack.wire.requests import GoOn
+from lab.hosting.web_settings import Settings
 from lab.web.live import Hello, Page, Tap
 from lab.web.rendering import render
-from lab.web.settings import Settings
 
 _FIRST_ROWS = 6
 _FIRST_ROWS_UNSORTED = 32

@@ -11,13 +11,13 @@ from aiohttp import ClientError, ClientSession, web
 
 from doubletrack import InputError
 from doubletrack.language import speaking, spoken
+from lab.hosting.web_settings import Settings
 from lab.web import downloads
 from lab.web.host import HostPage
 from lab.web.live import Page, serve_page
 from lab.web.projector import ProjectorPage
 from lab.web.rendering import picture_address, render
 from lab.web.seat import SeatPage
-from lab.web.settings import Settings
 from lab.web.sockets import Sockets
 from server.design.pictures import content_of
 from server.listening import bind, keep_accepting, tls_context

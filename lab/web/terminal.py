@@ -16,7 +16,7 @@ from bidder_client.connection import Connection
 from doubletrack import InputError
 from doubletrack.errors import Refused
 from lab.hosting.local import CODE_VARIABLE, COMMAND
-from lab.web.settings import Settings
+from lab.hosting.web_settings import Settings
 from lab.web.sockets import Sockets
 
 _PAGE = Path(__file__).parent / "page"

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from doubletrack.auction.clock_state import MAIN
 from doubletrack.wire import messages as wire
+from lab.hosting.web_settings import Settings
 from lab.watch.recording import Recording
 from lab.web.charts import Points
 from lab.web.live import Hello, Page
-from lab.web.settings import Settings
 
 _MOST_CHARTS = 8
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from playwright.async_api import async_playwright, expect
 
-from lab.web.process import web_process
-from lab.web.settings import Settings
+from lab.hosting.web_process import web_process
+from lab.hosting.web_settings import Settings
 from lab.web.site import site
 from server.session.entries import Reach
 from tests.support.live import PATIENCE, hosting

@@ -8,7 +8,7 @@ from asyncio.subprocess import PIPE, Process
 from collections.abc import AsyncIterator
 
 from doubletrack import InputError
-from lab.web.settings import Settings
+from lab.hosting.web_settings import Settings
 
 READY = b"ready\n"
 _RESTART_SECONDS = 0.5
