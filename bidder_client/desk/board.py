@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bidder_client.desk.demand import SELLER, YOU, Wanted
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import series, span
+from bidder_client.desk.seen_bids import SELLER, YOU, Wanted
 from doubletrack.auction.clock_state import MAIN
 from doubletrack.items import direction
 from doubletrack.language import _, ngettext
@@ -32,7 +32,7 @@ def lanes(desk: Desk) -> list[Lane]:
     if not (path := desk.paths.get(market)):
         return []
     now, before = path[-1][1], path[-2:][0][1]
-    wanted = desk.demand.wanted(market)
+    wanted = desk.seen.wanted(market)
     found = []
     for item, name in enumerate(items.names):
         step = direction(now[item] - before[item])

@@ -6,7 +6,6 @@ from doubletrack.language import N_
 
 
 class Controls(NamedTuple):
-    has_keys: bool
     mark_one: str
     mark_all: str
     mark_tiers: str
@@ -29,7 +28,6 @@ class Controls(NamedTuple):
 
 
 KEYS = Controls(
-    has_keys=True,
     mark_one=N_("Mark with Space the one bundle that you ask for."),
     mark_all=N_("Mark with Space all that you would take at these prices."),
     # Translators: a single letter, here t, is a key, and is the same in every language.
@@ -57,7 +55,6 @@ KEYS = Controls(
     confirm_blanks=N_("Press y to send it anyway, or Enter to go back to the blank."),
 )
 TOUCH = Controls(
-    has_keys=False,
     mark_one=N_("Choose the one bundle that you ask for."),
     mark_all=N_("Tick all that you would take at these prices."),
     mark_tiers=N_("Choose a row and its equals, or tick them one by one."),

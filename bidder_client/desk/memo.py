@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from bidder_client.desk.desk import Desk
+from bidder_client.desk.marking import Stop
 from bidder_client.desk.sheet import LimitSheet
-from bidder_client.desk.standing import Stop
 from doubletrack import InputError
 from doubletrack.items import Bundle, Prices
 from doubletrack.schema import Model
@@ -65,14 +65,12 @@ def written(desk: Desk) -> dict[str, Any]:
 
 def fits(memo: Memo, desk: Desk) -> bool:
     size, known = len(desk.items), set(desk.items.bundles()) if desk.menu else set()
-    return (
-        memo.period == desk.seated.period
-        and memo.marks.keys() == memo.prices.keys()
-        and all(len(p) == size and 0 <= min(p) <= max(p) < 2**53 for p in memo.prices.values())
-        and all(known.issuperset(marks) for marks in memo.marks.values())
-        and all(0 <= item < size for item in memo.limits)
-        and (memo.asks_for is None or (desk.nonstop and (memo.asks_for,) in known))
-    )
+    same_auction = memo.period == desk.seated.period and memo.marks.keys() == memo.prices.keys()
+    prices_fit = all(len(p) == size and 0 <= min(p) <= max(p) < 2**53 for p in memo.prices.values())
+    marks_fit = all(known.issuperset(marks) for marks in memo.marks.values())
+    limits_fit = all(0 <= item < size for item in memo.limits)
+    units_fit = memo.asks_for is None or (desk.nonstop and (memo.asks_for,) in known)
+    return all([same_auction, prices_fit, marks_fit, limits_fit, units_fit])
 
 
 def recall(memo: Memo, desk: Desk) -> None:

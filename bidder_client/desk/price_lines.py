@@ -2,9 +2,9 @@
 
 from bidder_client.desk.bill import Line
 from bidder_client.desk.board import people
-from bidder_client.desk.demand import SELLER, YOU
 from bidder_client.desk.desk import Desk
 from bidder_client.desk.names import at_price, opening
+from bidder_client.desk.seen_bids import SELLER, YOU
 from doubletrack.auction.clock_state import MAIN
 from doubletrack.items import Bundle, dot, left_over
 from doubletrack.language import _, ngettext
@@ -74,6 +74,6 @@ def _gave_way(desk: Desk, ended: Ended, item: int) -> list[str]:
         return []
     unsold = left_over(desk.items.supply, ended.bundles.values())
     got = ended.bundles | {YOU: ended.bundle, SELLER: unsold}
-    wanted = desk.demand.at_last_move(item)
+    wanted = desk.seen.at_last_move(item)
     surely = [party for party, (low, _high) in wanted.items() if low > got[party][item]]
     return surely or [party for party, (_low, high) in wanted.items() if high > got[party][item]]

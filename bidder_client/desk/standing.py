@@ -1,16 +1,23 @@
 """A standing bid: how marks follow the prices, and when the clock must stop for their owner."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import NamedTuple
 
-from doubletrack.items import Prices
+from bidder_client.desk.marking import Marking, Stop
+from bidder_client.desk.menu import Menu
+from doubletrack.items import Bundle, Prices
 
-if TYPE_CHECKING:
-    from bidder_client.desk.desk import Desk
-
-Stop = Literal["first", "changed", "limit", "stall", "key", "each round", "refused"]
+Marks = frozenset[Bundle]
 
 
-def remark(desk: "Desk", market: str, old: Prices | None) -> bool:
+class _Round(NamedTuple):
+    """One market's prices, with the bundles that are best at them and those that are marked."""
+
+    prices: Prices
+    best: Marks
+    marks: Marks
+
+
+def remark(desk: Marking, market: str, old: Prices | None) -> bool:
     """Update a market's marks for its new prices. True if the person should look again."""
     menu, prices = desk.menu, desk.prices[market]
     if menu is None:
@@ -23,29 +30,46 @@ def remark(desk: "Desk", market: str, old: Prices | None) -> bool:
     if old is None:
         desk.marks[market] = best if desk.aid == "marked" else frozenset()
         return desk.minds(market)
-    before = desk.marks[market]
-    desk.marks[market] = marks = menu.carried(before, old, prices)
+    before = _Round(old, was_best, desk.marks[market])
+    now = _Round(prices, best, menu.carried(before.marks, old, prices))
     if desk.aid == "values":
+        desk.marks[market] = now.marks
         return False
-    if before == was_best:
-        # Someone who bids their best needs no asking about bundles that they have agreed to.
-        news = look_again = not menu.cores(best, prices) <= desk.approved
-        desk.marks[market] = best
+    if before.marks == before.best:
+        desk.marks[market], look_again = _after_the_best(desk, menu, now)
     else:
-        news = menu.cores(best, prices) != menu.cores(was_best, old)
-        losing = menu.loses(marks, prices) and not menu.loses(before, old)
-        look_again = news or losing or not marks or _stalled(desk, market)
-    if desk.aid == "profits" and news:
-        desk.marks[market] = frozenset()
-    elif desk.aid == "marked" and look_again:
-        # A lie stands until it would lose money. A left-out tie was no lie.
-        lie_stands = not before <= was_best and not menu.loses(marks, prices)
-        kept = marks and (lie_stands or not news) and not _stalled(desk, market)
-        desk.marks[market] = marks if kept and desk.minds(market) else best
+        desk.marks[market], look_again = _after_other_marks(desk, menu, market, before, now)
     return look_again and desk.minds(market)
 
 
-def _stalled(desk: "Desk", market: str) -> bool:
+def _after_the_best(desk: Marking, menu: Menu, now: _Round) -> tuple[Marks, bool]:
+    """Someone who bids their best needs no asking about bundles that they have agreed to."""
+    best_is_new = not menu.cores(now.best, now.prices) <= desk.approved
+    must_choose = best_is_new and desk.aid == "profits"
+    return frozenset() if must_choose else now.best, best_is_new
+
+
+def _after_other_marks(
+    desk: Marking, menu: Menu, market: str, before: _Round, now: _Round
+) -> tuple[Marks, bool]:
+    """The marks to show, and whether they need a look."""
+    best_changed = menu.cores(now.best, now.prices) != menu.cores(before.best, before.prices)
+    loses = menu.loses(now.marks, now.prices)
+    began_to_lose = loses and not menu.loses(before.marks, before.prices)
+    cannot_stand = not now.marks or _stalled(desk, market)
+    look_again = best_changed or began_to_lose or cannot_stand
+    if desk.aid == "profits" and best_changed:
+        return frozenset(), look_again
+    if desk.aid != "marked" or not look_again:
+        return now.marks, look_again
+    # A lie stands until it would lose money. A left-out tie was no lie.
+    lie_stands = not before.marks <= before.best and not loses
+    outdated = best_changed and not lie_stands
+    start_afresh = outdated or cannot_stand or not desk.minds(market)
+    return now.best if start_afresh else now.marks, look_again
+
+
+def _stalled(desk: Marking, market: str) -> bool:
     if desk.ask is None:
         return False
     blamed = [r.market for r in desk.ask.remedies or () if r.action in ("warned", "widened")]
@@ -53,7 +77,7 @@ def _stalled(desk: "Desk", market: str) -> bool:
 
 
 def reason_to_stop(
-    desk: "Desk", old: dict[str, Prices], changed: list[str]
+    desk: Marking, old: dict[str, Prices], changed: list[str]
 ) -> tuple[Stop | None, str | None]:
     if desk.remedies:
         return "stall", desk.remedies[0].market

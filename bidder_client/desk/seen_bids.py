@@ -27,7 +27,7 @@ class Seen(NamedTuple):
     rivals: Mapping[str, WireBid]
 
 
-class Demand:
+class SeenBids:
     """Keeps each market's last round, and the round that last moved each price of the main one."""
 
     def __init__(self, seated: wire.Seated, items: Items) -> None:
