@@ -19,6 +19,12 @@ from strategies.threads import is_quick, think
 
 
 class BotPlayer:
+    """A bot at the far end of a `Connection`. Await `play`, and then read its `results`.
+
+    `react` turns each message into the request that answers it, if any. Each period gets a fresh
+    strategy.
+    """
+
     def __init__(
         self,
         connection: Connection,

@@ -35,6 +35,12 @@ class Lost:
 
 
 class Connection:
+    """One client's link to the auctioneer. Iterate over `events`, and `send` requests meanwhile.
+
+    `events` connects, says hello, and does both again whenever the link drops. The server then
+    repeats whatever is still wanted, so nothing is queued here.
+    """
+
     def __init__(
         self, url: str, code: str | None, certificate: Path | None = None, name: str | None = None
     ) -> None:

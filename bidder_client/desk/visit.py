@@ -24,7 +24,11 @@ _OVERTAKEN = ("stale", "repeated", "not_asked", "stand_in")
 
 
 class Visit:
-    """`receive` each of the server's messages, and then draw the `page`."""
+    """A person's way through a session: lobby, instructions, a `Desk` for each auction, results.
+
+    The terminal or a web page gives it each of the server's messages through `receive`, and then
+    draws the `page` that it names. Requests go out through `send`, bids included.
+    """
 
     def __init__(self, send: Send, controls: Controls, values: ValuationSpec | None = None) -> None:
         self.send = send

@@ -28,6 +28,8 @@ from doubletrack.wire import messages as wire
 
 
 class PlayerApp(Frame):
+    """Passes each message to its `Visit`, and turns to the page that the visit is on."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("q", "leave", show=False),
         # Translators: short for "leave the study".

@@ -32,6 +32,8 @@ _KEYS_THAT_ALSO_ACT = ("question_mark", "escape", "v", "l", "c", "d", "ctrl+q", 
 
 
 class AuctionPage(Vertical):
+    """Draws a `Desk`, and turns keys into its methods. `begin` gives it each auction's desk."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         # Translators: the row of keys has 80 columns for all, so keep each to one short word.
         Binding("enter", "confirm", N_("Send")),

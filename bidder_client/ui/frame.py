@@ -29,6 +29,12 @@ _LEAST_WIDTH, _LEAST_HEIGHT = 80, 24
 
 
 class Frame(App[None]):
+    """The base of every terminal app. A subclass lists its `pages`, and overrides `receive`.
+
+    `listen` runs a connection: its messages go to `receive`, and whatever is given to `send` goes
+    back. `turn_to` shows one page at a time.
+    """
+
     CSS_PATH = [STYLES]  # noqa: RUF012
     ENABLE_COMMAND_PALETTE = False
     AUTO_FOCUS = "*"

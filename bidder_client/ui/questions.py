@@ -15,6 +15,8 @@ _COLUMN = 32
 
 
 class Questions(Vertical):
+    """`put` a question, and it posts `Answered`. The quiz and the questionnaire share it."""
+
     class Answered(Message):
         """`picks` are as `Survey.pick` takes them. A typed answer has `text` and none."""
 

@@ -24,6 +24,8 @@ _GUARD_SECONDS = 1.0
 
 
 class ResultPage(VerticalScroll):
+    """`show` lays out the desk's receipt. It posts `Read` when the person goes on."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "go_on", N_("Go on"))]
 
     class Read(Message):

@@ -21,6 +21,8 @@ _TYPED = (*"0123456789", ".", ",")
 
 
 class SheetTable(DataTable[Text]):
+    """Keys edit the desk's `Sheet` in place. It posts `Changed` and `Finished` to its page."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter,tab", "move_on", N_("Next line")),
         Binding("s", "finish", N_("Send")),

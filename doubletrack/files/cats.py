@@ -84,6 +84,8 @@ def _integer(word: str, what: str) -> int:
 
 
 class _Header:
+    """Reads the counts off the top of the file. `bid` then reads each line by them."""
+
     def __init__(self, lines: Iterator[tuple[int, list[str]]]) -> None:
         self.unread: _Lines = []
         self.maximums: list[int] = []

@@ -58,6 +58,11 @@ def _outline(market: Market) -> object:
 
 
 class _TableWriter:
+    """Writes a column for each bundle, or the long form if that would be too wide.
+
+    With `marked`, each name is followed by `(item)` or `(bidder)`.
+    """
+
     def __init__(self, market: Market, marked: bool) -> None:
         self._market, self._items, self._marked = market, market.items, marked
         self._names = [name + " (item)" * marked for name in market.items.names]

@@ -20,6 +20,8 @@ _LOGO = "━━━━╲  d o u b l e t r a c k\n━━━━╱  the auction in
 
 @dataclass
 class Menu:
+    """Holds the command line's rules and seed. `show` is the script that offers the choices."""
+
     treatment: Treatment
     """For free play."""
     seed: int | None = None

@@ -24,6 +24,8 @@ _RETRY = Choice("Try again", RETRY)
 
 
 class Puzzle(Model):
+    """A market with a goal, as its file gives it. `game` sets it up, and `score` judges a play."""
+
     title: str
     """Also its name in the player's saved progress."""
     chapter: str = ""

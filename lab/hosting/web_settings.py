@@ -9,6 +9,8 @@ from server.session.entries import Reach
 
 
 class Settings(Model):
+    """Written once, as a line of JSON, to the web process's standard input."""
+
     auctioneer: str
     """Its address on loopback."""
     reach: Reach

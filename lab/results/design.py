@@ -18,6 +18,8 @@ _FROM_THE_PLAN = {"name", "seed", "projector", "timing", "money", "treatments", 
 
 
 class About(Fold):
+    """Fills the tables `sessions`, `design` and `instructions`."""
+
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
         self._began: str | None = None

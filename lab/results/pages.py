@@ -47,6 +47,8 @@ class _Visit:
 
 
 class Pages(Fold):
+    """Fills the table `pages`, with a row for each stay on a page."""
+
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
         self._visits: dict[str, _Visit] = {}

@@ -58,6 +58,8 @@ Tab moves between groups and people. With a person highlighted, `e`, `m` and `b`
 
 
 class ViewerApp(Frame):
+    """The base of `WatchApp` and `ReplayApp`: it feeds an `AuctionView` a watcher's messages."""
+
     CSS_PATH = [STYLES, Path(__file__).parent / "watch.tcss"]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("right_square_bracket", "other(1)", "Auction", key_display="[ ]"),

@@ -14,6 +14,8 @@ from lab.watch.recording import Recording
 
 
 class AuctionView(Vertical, can_focus=True):
+    """Draws one frame of the `Recording` that `begin` gave it: the latest, or one stepped to."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "step(-1)", "Step", key_display="←→"),
         Binding("right", "step(1)", show=False),

@@ -20,6 +20,8 @@ _ACTIONS: dict[str, Action] = {"bot": "hand-to-bot", "door": "close-door"}
 
 
 class Console(Vertical):
+    """`show` it each overview. For the host, its keys become `Control` requests."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "look", "Watch", priority=True),
         Binding("escape,o", "look(False)", show=False),

@@ -25,6 +25,8 @@ class BidLine(NamedTuple):
 
 
 class Recording:
+    """`take` each frame and the close, live or from a journal. Views ask by a frame's index."""
+
     def __init__(self, watching: wire.Watching) -> None:
         self.watching = watching
         self.market = Market(watching.market)

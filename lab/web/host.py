@@ -27,6 +27,8 @@ _LONGEST_MESSAGE = 2_000
 
 
 class HostPage(WatchingPage):
+    """Adds the host's controls. One that cannot be undone is asked about first."""
+
     def __init__(self, settings: Settings, hello: Hello) -> None:
         super().__init__(settings, hello)
         self.code = hello.code

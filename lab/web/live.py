@@ -46,7 +46,11 @@ class Tap(Model):
 
 
 class Page(ABC):
-    """What a browser is shown, and what its taps do."""
+    """What one browser is shown, and what its taps do. It has no socket.
+
+    `serve_page` gives it the auctioneer's messages through `receive` and the browser's taps through
+    `act`. It sends on the `outbox`, and the `view` whenever that may have changed.
+    """
 
     takes_a_seat = False
     frame_seconds = 0.15

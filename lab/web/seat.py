@@ -29,6 +29,8 @@ _FIRST_ROWS_UNSORTED = 32
 
 
 class SeatPage(Page):
+    """A player's page. A tap counts only if the screen that it was made on is still current."""
+
     takes_a_seat = True
 
     def __init__(self, settings: Settings, hello: Hello) -> None:

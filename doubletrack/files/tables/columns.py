@@ -63,6 +63,12 @@ def _export_columns(grid: Grid) -> Columns:
 
 
 class _Sorter:
+    """Sorts the columns as it is made, into `columns`.
+
+    Keywords and row labels are set aside first. Then it looks for the long form, and what is left
+    is goods or notes.
+    """
+
     def __init__(self, grid: Grid, notes: Notes) -> None:
         self._grid, self._notes, self._titles = grid, notes, grid.header.cells
         self.columns = Columns()

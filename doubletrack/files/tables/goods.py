@@ -38,6 +38,8 @@ def judge_goods(sheet: Sheet, notes: Notes) -> None:
 
 
 class _Judge:
+    """Each public method is one test of the items. `judge_goods` gives their order."""
+
     def __init__(self, sheet: Sheet, notes: Notes) -> None:
         self._sheet, self._notes = sheet, notes
         self._titles = sheet.items

@@ -30,21 +30,21 @@ Choice = Mapping[str, str]
 
 
 def market_in(grid: Grid, name: str, choice: Choice, notes: Notes) -> Reading:
-    table = _Table(grid, notes)
-    key = table.chosen(choice)[0]
-    if others := len(table.markets) - 1:
+    contents = _Contents(grid, notes)
+    key = contents.chosen(choice)[0]
+    if others := len(contents.markets) - 1:
         notes.ignored.append(counted(others, "other market"))
-        if len(table.chosen(choice)) > 1:
+        if len(contents.chosen(choice)) > 1:
             notes.doubts.append(
                 f"it holds {others + 1:,} markets, and the one read is :{key}. For another, "
                 "add such a choice to the file's name"
             )
-    sheet, settings = table.sheet(key), table.settings
-    ceiling = table.setting("max_price")
+    sheet, settings = contents.sheet(key), contents.settings
+    ceiling = contents.setting("max_price")
     data: dict[str, Any] = {"name": name}
-    if currency := settings["currency"][1] if "currency" in settings else table.numbers.currency:
+    if currency := settings["currency"][1] if "currency" in settings else contents.numbers.currency:
         data["currency"] = currency + " " * (len(currency) > 1 and currency.isalpha())
-    if step := table.step or sheet.unit:
+    if step := contents.step or sheet.unit:
         unit = unit_in({"unit": float(step)})
         steps = _exactly(unit)
     else:
@@ -56,19 +56,19 @@ def market_in(grid: Grid, name: str, choice: Choice, notes: Notes) -> Reading:
         with located("max_price"):
             data["max_price"] = steps(ceiling)
     market = _Builder(sheet, unit, steps, notes).market(data)
-    return Reading(market, table.layout.form, tuple(dict.fromkeys(notes.ignored)))
+    return Reading(market, contents.layout.form, tuple(dict.fromkeys(notes.ignored)))
 
 
 def markets_in(
     grid: Grid, choice: Choice, max_price: int, unit: Unit, notes: Notes
 ) -> dict[tuple[int, int | None], Market]:
     """By (period, group). The cells are money, but `max_price` is in steps."""
-    table = _Table(grid, notes, thousandths=unit.places >= 3)
-    if "period" not in table.columns.keywords:
+    contents = _Contents(grid, notes, thousandths=unit.places >= 3)
+    if "period" not in contents.columns.keywords:
         raise InputError(f"row {grid.header.number}: a value table needs a column 'period'")
-    for word, (row, _) in table.settings.items():
+    for word, (row, _) in contents.settings.items():
         raise InputError(f"row {row.number}: {word} is set in the experiment's file, not here")
-    keys = table.chosen(choice)
+    keys = contents.chosen(choice)
     if len(sessions := dict.fromkeys(str(key.session) for key in keys)) > 1:
         raise InputError(
             f"it holds the sessions {first_few(sessions)}; to choose one, add "
@@ -79,7 +79,7 @@ def markets_in(
         unit, "; for cents, set unit = 0.01 in the experiment's file" * (unit.step == 1)
     )
     return {
-        (key.period, key.group): _Builder(table.sheet(key), unit, steps, notes).market(
+        (key.period, key.group): _Builder(contents.sheet(key), unit, steps, notes).market(
             {"name": f"period {key.period}"} | common
         )
         for key in keys
@@ -87,7 +87,9 @@ def markets_in(
     }
 
 
-class _Table:
+class _Contents:
+    """What a grid holds: its `settings`, and one or more `markets`, each read as a `sheet`."""
+
     def __init__(self, grid: Grid, notes: Notes, thousandths: bool = False) -> None:
         self._notes = notes
         self.settings: dict[str, tuple[Row, str]] = {}
@@ -173,6 +175,8 @@ def _exactly(unit: Unit, advice: str = "") -> Callable[[Number], int]:
 
 
 class _Builder:
+    """Turns one `Sheet` into a `Market`. `steps` counts an amount of money in price steps."""
+
     def __init__(
         self, sheet: Sheet, unit: Unit, steps: Callable[[Number], int], notes: Notes
     ) -> None:
