@@ -48,7 +48,8 @@ def table_rows(market: Market) -> list[list[str]]:
         again = market_in(grid_of(plain, notes), market.name, {}, notes).market
     except InputError:
         again = None
-    if again and not notes.doubts and not notes.ignored and _outline(again) == _outline(market):
+    unremarked = not notes.doubts and not notes.ignored
+    if again and unremarked and _outline(again) == _outline(market):
         return plain
     return _TableWriter(market, marked=True).rows()
 

@@ -29,6 +29,17 @@ def judge_bidders(sheet: Sheet, notes: Notes) -> None:
             _judge_name(line, word, notes)
     valued = [title for title in sheet.goods if "+" not in title or len(sheet.goods) <= 1_000]
     matrix = patterns.matrix_of([line.values for line in lines], valued)
+    totals = _named_totals(lines, meanings, matrix, notes)
+    kept = [n for n in range(len(lines)) if n not in totals]
+    _judge_unnamed_totals([lines[n] for n in kept], matrix[kept], notes)
+    dropped = {id(lines[place]) for place in totals}
+    sheet.lines = [line for line in sheet.lines if id(line) not in dropped]
+
+
+def _named_totals(
+    lines: list[Line], meanings: list[str | None], matrix: patterns.Matrix, notes: Notes
+) -> set[int]:
+    """The places of the rows that are named like a total or a mean, and are one."""
     named = [n for n, word in enumerate(meanings) if word in patterns.FIGURES]
     totals = set()
     for place in named:
@@ -36,21 +47,23 @@ def judge_bidders(sheet: Sheet, notes: Notes) -> None:
         figure = patterns.summary_of(matrix, place, named, word)
         # Max may well have the highest values, but Suma is hardly ever the sum of the others.
         telling = len(line.values) > 1 and len(lines) > 2
-        if figure and (word == "total" or (word == "maybe_total" and telling)):
+        name_settles_it = word == "total" or (word == "maybe_total" and telling)
+        if figure and name_settles_it:
             notes.ignored.append(f"{line.name!r:.40} (the {figure} of other rows)")
             totals.add(place)
         elif word == "total":
             _object(line, "looks like a total, but is not one of these rows", notes, sure=True)
         elif figure and len(lines) > 2:
             _object(line, f"is the {figure} of other rows", notes, sure=False)
-    kept = [n for n in range(len(lines)) if n not in totals]
-    names = {lines[n].name for n in kept}
-    for place, figure, chance in patterns.sums(matrix[kept]):
-        line = lines[kept[place]]
+    return totals
+
+
+def _judge_unnamed_totals(lines: list[Line], matrix: patterns.Matrix, notes: Notes) -> None:
+    names = {line.name for line in lines}
+    for place, figure, chance in patterns.sums(matrix):
+        line = lines[place]
         if chance < patterns.ODD and not line.marked and not in_a_series(line.name, names):
             _object(line, f"is the {figure} of other rows", notes, chance < patterns.UNLIKELY)
-    dropped = {id(lines[place]) for place in totals}
-    sheet.lines = [line for line in sheet.lines if id(line) not in dropped]
 
 
 def _judge_name(line: Line, word: str | None, notes: Notes) -> None:

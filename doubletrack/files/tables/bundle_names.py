@@ -30,22 +30,31 @@ def compounds(supply: Mapping[str, int]) -> Iterator[Compound]:
     found: dict[str, Compound] = {}
     for spellings in _spellings(list(supply)):
         for spelling, title in spellings.items():
-            names = _Others(spellings, spelling)
-            if title in found or _in_a_series(spelling, spellings):
-                continue
-            pieces = _JOINER.split(spelling)
-            joined = len(pieces) > 1 and all(piece in names for piece in pieces)
-            pieces = pieces if joined else _repeated(spelling, names) or _glued(spelling, names)
-            parts = [spellings[piece] for piece in pieces]
-            if len(parts) > 1 and all(n <= supply[x] for x, n in Counter(parts).items()):
-                found[title] = Compound(title, parts, "joined" if joined else "glued")
-            elif len(parts) > 1 and _repeated(spelling, names):
-                found[title] = Compound(title, parts[:2], "hinted")
+            is_open = title not in found and not _in_a_series(spelling, spellings)
+            if is_open and (compound := _compound(spelling, spellings, supply)):
+                found[title] = compound
     initials = {title[:1].upper(): title for title in supply if len(title) > 2}
     for title in supply:
         if 1 < len(title) == len(set(title)) == len(initials) and set(title) == initials.keys():
             found.setdefault(title, Compound(title, [initials[x] for x in title], "hinted"))
     return iter(found.values())
+
+
+def _compound(
+    spelling: str, spellings: Mapping[str, str], supply: Mapping[str, int]
+) -> Compound | None:
+    """What one name is made of, if it is made of the others."""
+    title, names = spellings[spelling], _Others(spellings, spelling)
+    pieces, repeated = _JOINER.split(spelling), _repeated(spelling, names)
+    joined = len(pieces) > 1 and all(piece in names for piece in pieces)
+    if not joined:
+        pieces = repeated or _glued(spelling, names)
+    parts = [spellings[piece] for piece in pieces]
+    if len(parts) < 2:
+        return None
+    if all(units <= supply[part] for part, units in Counter(parts).items()):
+        return Compound(title, parts, "joined" if joined else "glued")
+    return Compound(title, parts[:2], "hinted") if repeated else None
 
 
 def lettered(titles: list[str]) -> str | None:
@@ -111,7 +120,8 @@ def _in_a_series(name: str, names: Mapping[str, str]) -> bool:
         numbers = (other for other in names if other.isdecimal())
         return any(list(other) != sorted(set(other)) for other in numbers)
     is_grade = len(name) > 2 and len(set(name)) == 1 and name[1:] in names
-    return is_grade or (len(name) == 2 and "z" in names and "aa" in names)
+    follows_z = len(name) == 2 and "z" in names and "aa" in names
+    return is_grade or follows_z
 
 
 def _repeated(name: str, names: _Others) -> list[str]:

@@ -30,6 +30,7 @@ TICKS = {"x": 1, "✓": 1, "y": 1, "yes": 1, "true": 1, "n": 0, "no": 0, "false"
 _MEANT_AS_NUMBER = re.compile(r"[=#]|\W{0,3}\d[\d.,\s]*\D{0,8}$")
 _R_INDEX = re.compile(r"X(\.\d+)?")
 _SURELY_RUNNING, _PERHAPS_RUNNING = 5, 3
+_WIDEST_LONG_FORM = 20
 
 
 @dataclass
@@ -112,7 +113,8 @@ class _Sorter:
             elif self._is_stacked_item(column):
                 titled.append(column)
             elif row := next((row for row in grid.rows if row.cells[column]), None):
-                if column > grid.header.names and (not title or not self._counts_rows(column)):
+                is_index = column <= grid.header.names or (title and self._counts_rows(column))
+                if not is_index:
                     raise InputError(no_heading(row, row.cells[column]))
                 self._ignore(column, "row labels")
         return titled
@@ -153,32 +155,42 @@ class _Sorter:
         """An item and a value in each row. The headings say so, or else bidders come again."""
         items = [n for n in left if self._meaning(n) in ("item", "bundle")]
         values = [n for n in left if self._meaning(n) == "value"]
-        if len(left) > 20 or (not items and len(left) != 2):
+        may_be_long = len(left) <= _WIDEST_LONG_FORM if items else len(left) == 2
+        if not may_be_long:
             return
         texts = [n for n in left if self._is_text(n) and self._meaning(n) != "notes"]
         numbers = [n for n in left if not self._is_text(n) and n not in items]
-        names = self._grid.column(self._grid.header.names)
-        again = len(set(names)) < len(names) and "period" not in self.columns.keywords
-        if not items and (again or values):
-            items = [n for n in texts if again or self._meaning(n) == "name"]
-        if not items and values and texts and not self._has_ticks(texts[0]):
-            raise InputError(
-                f"{self._place(texts[0])}: if it says what each value is for, name it 'item'; "
-                "if not, add ' (ignore)' to its heading"
-            )
-        if not values and (again or set(items) & set(texts)):
+        items = items or self._unheaded_items(texts, beside_a_value=bool(values))
+        items_in_words = [n for n in items if n in texts]
+        if not values and (items_in_words or self._bidders_come_again()):
             values = numbers
         if len(values) == 1 and items:
-            self.columns.item, self.columns.value = (
-                min(items, key=lambda n: n not in texts),
-                values[0],
-            )
-        elif len(values) > 1 and set(items) & set(texts):
+            self.columns.item, self.columns.value = (items_in_words or items)[0], values[0]
+        elif len(values) > 1 and items_in_words:
             first, second = (self._titles[n] for n in values[:2])
             raise InputError(
                 f"{self._place(items[0])} names an item in each row, but either {first!r:.40} or "
                 f"{second!r:.40} could be its value; add ' (ignore)' to one heading"
             )
+
+    def _bidders_come_again(self) -> bool:
+        """In one market. With periods, everyone comes again."""
+        names = self._grid.column(self._grid.header.names)
+        return len(set(names)) < len(names) and "period" not in self.columns.keywords
+
+    def _unheaded_items(self, texts: list[int], beside_a_value: bool) -> list[int]:
+        """The columns of text that name items, where no heading says 'item'."""
+        if self._bidders_come_again():
+            return texts
+        if not (beside_a_value and texts):
+            return []
+        named = [n for n in texts if self._meaning(n) == "name"]
+        if not named and not self._has_ticks(texts[0]):
+            raise InputError(
+                f"{self._place(texts[0])}: if it says what each value is for, name it 'item'; "
+                "if not, add ' (ignore)' to its heading"
+            )
+        return named
 
     def _has_ticks(self, column: int) -> bool:
         return all(is_empty(x) or x.casefold() in TICKS for x in self._grid.column(column))

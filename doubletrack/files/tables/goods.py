@@ -97,11 +97,13 @@ class _Judge:
             title, sure = titles[place], self._meaning(titles[place]) == "total"
             others = [x for n, x in enumerate(titles) if n not in named]
             figure = patterns.summary_of(self._matrix, place, named, self._meaning(title) or "")
-            if figure and (sure or (len(others) > 1 and self._matrix.shape[1] > 1)):
+            numbers_tell = len(others) > 1 and self._matrix.shape[1] > 1
+            name_tells = len(others) > 1 and len(tokens(title)) > 1
+            if figure and (sure or numbers_tell):
                 self._notes.ignored.append(f"{title!r:.40} (the {figure} of other columns)")
                 sheet.drop(title)
                 kept.remove(place)
-            elif others and (sure or (len(others) > 1 and len(tokens(title)) > 1)):
+            elif others and (sure or name_tells):
                 advice = f"delete it or, for a bundle, write {_key(others)}"
                 self._object(title, "it is named like a total, and is not one", advice, sure)
         self._titles, self._matrix = [titles[n] for n in kept], self._matrix[kept]
