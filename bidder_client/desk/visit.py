@@ -75,7 +75,8 @@ class Visit:
 
     @property
     def seconds_left(self) -> float | None:
-        if self.page == "auction" and self.desk and self.desk.nonstop and self.desk.running:
+        runs_nonstop = self.desk and self.desk.nonstop and self.desk.running
+        if self.page == "auction" and runs_nonstop:
             return None  # Each round's deadline is of no concern to them.
         if self._seconds is None or self.paused or self.lost:
             return self._seconds

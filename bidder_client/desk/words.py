@@ -97,7 +97,9 @@ def board_title(desk: Desk) -> str:
 
 def phase(desk: Desk) -> str:
     moves = desk.mechanism.moves
-    if not moves or "move" in desk.mechanism.own or not desk.ask or not desk.ask.prices:
+    if not moves or "move" in desk.mechanism.own:
+        return ""
+    if not desk.ask or not desk.ask.prices:
         return ""
     if desk.two_tracks:
         # Translators: how the prices on each track move. At most 26 columns.
@@ -126,7 +128,8 @@ def rivals_bids(desk: Desk) -> str:
 
 def bill(desk: Desk) -> str:
     ask = desk.ask
-    if not ask or not ask.prices or (desk.menu and MAIN in desk.prices and not desk.marks[MAIN]):
+    unmarked = desk.menu and MAIN in desk.prices and not desk.marks[MAIN]
+    if not ask or not ask.prices or unmarked:
         return ""
     if desk.mechanism.own_payments:
         return own_payment()
@@ -200,7 +203,8 @@ def _meanwhile(desk: Desk, stall: str) -> str:
         return sentences(waiting, stall) or _("Your bid is in.")
     if desk.nonstop:
         return sentences(nonstop_words.hint(desk), waiting)
-    if desk.seated.labelled and MAIN not in desk.prices and not (waiting or stall):
+    main_has_cleared = desk.seated.labelled and MAIN not in desk.prices
+    if main_has_cleared and not (waiting or stall):
         return _("The items are shared out. The what-if markets are finishing, to set the bills.")
     if desk.proxy:
         held_up = _("Your proxy answers each round.")

@@ -142,7 +142,9 @@ def room(
     reach = _reach(
         host=host, web_port=web_port, public_url=public_url, tls_cert=tls_cert, tls_key=tls_key
     )
-    if db and db.exists() and db.stat().st_size and not (scenario or mechanism or deadline):
+    has_journal = db is not None and db.exists() and db.stat().st_size > 0
+    sets_the_game = scenario or mechanism or deadline
+    if db and has_journal and not sets_the_game:
         setup, reach = _resumed(db, reach)
         if setup.plan.room is None:
             raise InputError(f"{db}: holds no room; resume it with: doubletrack serve --db {db}")

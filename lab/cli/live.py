@@ -56,7 +56,8 @@ def play(
     if sum([market is not None, match, puzzle is not None]) > 1:
         raise InputError("give only one of MARKET, --match and --puzzle")
     validate(Timing, {"pace": pace or 0})
-    if market is None and (match or puzzle is not None or options.has_terminal()):
+    skips_the_menu = match or puzzle is not None
+    if market is None and (skips_the_menu or options.has_terminal()):
         _open_game(rule_options, aid, match, puzzle, pace, db)
         return
     loaded = options.load(market or _FIRST_SCENARIO)

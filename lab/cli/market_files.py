@@ -98,17 +98,8 @@ def convert(market: MarketName, /, out: Out = None, *, to: Format | None = None)
     out: A file ending in .toml, .json, .csv, or .cats or .txt. By default, the market is printed.
     to: The format, if the file's name does not say it. By default, TOML.
     """
-    if out and not to and out.suffix.lower() not in _FORMATS:
-        raise InputError(f"{out}: end the name in {', '.join(_FORMATS)}, or give --to")
-    if (
-        out
-        and to
-        and out.suffix.lower() in (".toml", ".json")
-        and _FORMATS[out.suffix.lower()] != to
-    ):
-        raise InputError(f"{out}: a file of that name would not be read as {to}; choose another")
-    if out and out.exists() and Path(market).exists() and out.samefile(market):
-        raise InputError(f"{out}: is the market's own file; choose another name")
+    if out:
+        _check_out(out, to, market)
     to = to or (_FORMATS[out.suffix.lower()] if out else "toml")
     loaded = options.load(market)
     with located(market):
@@ -121,6 +112,17 @@ def convert(market: MarketName, /, out: Out = None, *, to: Format | None = None)
     out.write_bytes(text.encode("utf-8-sig" if to == "csv" and not text.isascii() else "utf-8"))
     untold = " It has no place for the story." * bool(loaded.spec.story and to in ("csv", "cats"))
     print(f"Wrote {out}.{untold}")
+
+
+def _check_out(out: Path, to: Format | None, market: str) -> None:
+    suffix = out.suffix.lower()
+    if not to and suffix not in _FORMATS:
+        raise InputError(f"{out}: end the name in {', '.join(_FORMATS)}, or give --to")
+    is_read_by_name = suffix in (".toml", ".json")
+    if to and is_read_by_name and _FORMATS[suffix] != to:
+        raise InputError(f"{out}: a file of that name would not be read as {to}; choose another")
+    if out.exists() and Path(market).exists() and out.samefile(market):
+        raise InputError(f"{out}: is the market's own file; choose another name")
 
 
 def _text(market: Market, to: Format) -> str:

@@ -20,7 +20,8 @@ class Page(NamedTuple):
 def page_of(session: Session, person: Participant) -> Page | None:
     """It follows `views.screen`. None before they come, and on a last page, which has no end."""
     matching_group, auction = person.matching_group, person.auction
-    if person.arrival is None or person.surplus or person.removed or person.withdrew:
+    has_gone = person.surplus or person.removed or person.withdrew
+    if person.arrival is None or has_gone:
         return None
     if session.owes_consent(person):
         return Page("consent")

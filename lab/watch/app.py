@@ -165,7 +165,8 @@ class WatchApp(ViewerApp):
             g.status != "bidding" for g in self.room.overview.groups
         )
         ended = self.view.recording is not None and self.view.recording.outcome is not None
-        super().show_link(lost and not (ended and (over or self.page == "view")))
+        expected = ended and (over or self.page == "view")
+        super().show_link(lost and not expected)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         several = self.room.overview is not None and len(self.room.overview.groups) > 1

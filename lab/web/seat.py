@@ -118,16 +118,21 @@ class SeatPage(Page):
             if desk and desk.my_move and tap.do in ("send", "mark", "unmark", "only"):
                 self._remark(_("Prices moved just as you tapped, so that tap was not counted."))
         elif visit.page == "auction" and desk:
-            self.notices = [each for each in self.notices if each not in self._passing]
-            visit.take_over()
-            if tap.do == "go-on":
-                self.send(GoOn())
-            else:
-                (self._fill_in if desk.sheet else self._bid)(desk, tap)
-            if draft := desk.draft():
-                self.send(draft)
+            self._play(desk, tap)
         else:
             self._answer(tap)
+
+    def _play(self, desk: Desk, tap: Tap) -> None:
+        self.notices = [each for each in self.notices if each not in self._passing]
+        self.visit.take_over()
+        if tap.do == "go-on":
+            self.send(GoOn())
+        elif desk.sheet:
+            self._fill_in(desk, tap)
+        else:
+            self._bid(desk, tap)
+        if draft := desk.draft():
+            self.send(draft)
 
     def _answer(self, tap: Tap) -> None:
         visit, choice = self.visit, _whole(tap.fields.get("choice", tap.value))
@@ -234,9 +239,15 @@ class SeatPage(Page):
             "title": visit.heading,
             "ticking": not (visit.paused or self.lost),
             "final": visit.farewell is not None,
-            # A copy, to be compared with the next one.
-            "memo": desk and desk.ask and not visit.memo and json.dumps(memo.written(desk)),
+            "memo": self._memo(),
         }
+
+    def _memo(self) -> str | None:
+        """As text, to be compared with the next one. One that is yet to be taken up stands."""
+        desk = self.visit.desk
+        if desk is None or desk.ask is None or self.visit.memo:
+            return None
+        return json.dumps(memo.written(desk))
 
     def _rows(self, desk: Desk) -> dict[str, Any]:
         """A phone lists the first few, and any that are marked."""
@@ -254,14 +265,18 @@ class SeatPage(Page):
     def _announcement(self) -> str:
         """For a screen reader: only what calls for a decision, and never a tick of the clock."""
         visit, desk = self.visit, self.visit.desk
-        if visit.page == "auction" and desk and (desk.my_move or desk.state.stand_in):
+        if desk is None:
+            return ""
+        if visit.page == "result" and visit.ended:
+            return receipt.headline(desk, visit.ended)
+        if visit.page != "auction":
+            return ""
+        if desk.my_move or desk.state.stand_in:
             number = _("Round {number}").format(number=visit.round)
             titles = filter(None, [words.turn(desk), number, words.card_title(desk)])
             return sentences(*map(words.as_sentence, titles), words.hint(desk))
-        if visit.page == "auction" and desk and desk.asks_for is not None:
+        if desk.asks_for is not None:
             return sentences(words.as_sentence(words.card_title(desk)), words.hint(desk))
-        if visit.page == "result" and desk and visit.ended:
-            return receipt.headline(desk, visit.ended)
         return ""
 
 
