@@ -30,7 +30,8 @@ def take_seat(seated: Seated, own: ValuationSpec | None) -> Seat:
     items = items_of(seated.items)
     with located("your values"):
         values = valuation(counted(spec, unit), items)
-        check_ceiling(values, seated.max_price, unit)
+        if own:  # The market has checked its own, or worked out its max_price from them.
+            check_ceiling(values, seated.max_price, unit)
     return Seat(
         seated.seat,
         values,

@@ -12,7 +12,9 @@ from doubletrack import InputError, generate, run
 from doubletrack.valuations import ValuationSpec
 from doubletrack.wire import messages as wire
 from doubletrack.wire.bids import by_market
+from tests.support.desks import Sitting
 from tests.support.effort import EFFORT
+from tests.support.markets import best, written
 
 OAK, PINE, BOTH, NOTHING = (1, 0), (0, 1), (1, 1), (0, 0)
 MARKETS = ("main", "without B", "without C")
@@ -267,3 +269,8 @@ def test_marking_a_tier_again_marks_only_that_row():
     assert desk.marks["main"] == {PINE}
     desk.mark_tier(desk.rows()[1])
     assert desk.marks["main"] == {OAK, PINE}
+
+
+def test_a_bonus_that_the_market_cannot_pay_keeps_nobody_from_their_seat():
+    kit = {"kind": "kits", "values": {"a": 9}, "bonus": 5}
+    assert Sitting(written("a", A=kit, B=best(1, a=4))).finish().payoffs["A"] == 5
