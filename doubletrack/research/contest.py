@@ -2,9 +2,10 @@
 
 import contextlib
 import hashlib
+import inspect
 import json
 import pickle
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ from pydantic import Field
 
 from doubletrack.auction.mechanisms import MechanismLike, load_mechanisms, sources_of
 from doubletrack.auction.rules import Audit, Rules, terms
-from doubletrack.errors import InputError
+from doubletrack.errors import InputError, suggestion
 from doubletrack.markets.generate import Draw
 from doubletrack.markets.market import Market
 from doubletrack.plugins.own_code import prints_to_stderr
@@ -120,6 +121,18 @@ def mechanism_names(given: MechanismLike | Iterable[MechanismLike]) -> tuple[str
     """Each once, as results spell it."""
     names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return load_mechanisms(names)
+
+
+def draw_from(keywords: dict[str, Any], function: Callable[..., object]) -> Draw:
+    """From those that `function` did not know. Any may be a misspelling of its own, too."""
+    *own, _ = inspect.signature(function).parameters
+    for key in keywords:
+        if key in ("workers", "scheduler"):
+            raise InputError(f"in place of {key}, give an executor, such as ProcessPoolExecutor()")
+        if key not in Draw.model_fields:
+            hint = suggestion(key, [*own, *Draw.model_fields])
+            raise InputError(f"there is no argument {key!r}; {hint}")
+    return validate(Draw, keywords)
 
 
 def market_for(market: Market, players: Iterable[Entrant]) -> Market:

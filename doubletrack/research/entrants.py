@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Number
 
 from doubletrack.bots.catalogue import load_strategy, source_of
 from doubletrack.errors import InputError
@@ -10,7 +11,6 @@ from doubletrack.strategy import Strategy
 
 Given = str | type[Strategy] | Strategy
 Several = Given | Iterable[Given] | Mapping[str, Given]
-_PLAIN = (bool, int, float, str)
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ def _name_of(given: type[Strategy] | Strategy) -> str:
     if isinstance(given, type):
         return given.__name__
     settings = [
-        f"{key}={value!r}"
+        f"{key}={value}"
         for key, value in vars(given).items()
-        if isinstance(value, _PLAIN) and not key.startswith("_")
+        if isinstance(value, Number | str) and not key.startswith("_")
     ]
     return type(given).__name__ + (f"({', '.join(settings)})" if settings else "")
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from doubletrack.auction.mechanisms import MechanismLike
 from doubletrack.auction.rules import Audit
-from doubletrack.markets.generate import Draw
 from doubletrack.plugins.threads import HANG_SECONDS
-from doubletrack.research.contest import Contest, mechanism_names
+from doubletrack.research.contest import Contest, draw_from, mechanism_names
 from doubletrack.research.entrants import Several, distinct
 from doubletrack.research.games.bootstrap import followed, interval, resampled
 from doubletrack.research.games.nash import equilibria
@@ -22,7 +21,6 @@ from doubletrack.research.payoff_table import PayoffTable, sampled
 from doubletrack.research.samples import MEASURES, check_table
 from doubletrack.research.workers import Workers
 from doubletrack.strategy import seat_seed
-from doubletrack.validation import validate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -125,7 +123,7 @@ def equilibrium(
     contest = Contest(
         distinct(strategies),
         mechanism_names(mechanism),
-        validate(Draw, draw),
+        draw_from(draw, equilibrium),
         markets,
         seed,
         audit,

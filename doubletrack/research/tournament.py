@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from doubletrack.auction.mechanisms import MechanismLike
 from doubletrack.auction.rules import Audit
-from doubletrack.markets.generate import Draw
 from doubletrack.plugins.threads import HANG_SECONDS
-from doubletrack.research.contest import Contest, mechanism_names
+from doubletrack.research.contest import Contest, draw_from, mechanism_names
 from doubletrack.research.entrants import Several, distinct, listed
 from doubletrack.research.seating import check_seats
 from doubletrack.research.standings import MEASURES, Standings
 from doubletrack.research.trials import Trial
 from doubletrack.research.workers import Workers
-from doubletrack.validation import validate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,7 +52,7 @@ def tournament(
     strategies: Several,
     mechanisms: MechanismLike | Iterable[MechanismLike] = USUAL_MECHANISMS,
     *,
-    rivals: Several = (),
+    rivals: Several | None = None,
     seats: int | None = None,
     markets: int = 200,
     seed: int = 0,
@@ -72,12 +70,12 @@ def tournament(
     contest = Contest(
         distinct(strategies),
         mechanism_names(mechanisms),
-        validate(Draw, draw),
+        draw_from(draw, tournament),
         markets,
         seed,
         audit,
         hang_seconds,
-        tuple(listed(rivals)),
+        tuple(listed(() if rivals is None else rivals)),
         seats,
     )
     check_seats(contest)

@@ -4,6 +4,7 @@ import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 from doubletrack import GroupStrategy, InputError, Strategy, generate, run, tournament
@@ -36,7 +37,7 @@ def numbers(rows):
 
 
 def test_a_name_a_class_and_an_instance_are_the_same_strategy():
-    found = tournament(["shade:0.5", Scaled, Scaled(0.5), "shade:0.5"], "idt", **SMALL)
+    found = tournament(["shade:0.5", Scaled, Scaled(np.float32(0.5)), "shade:0.5"], "idt", **SMALL)
     names = [row["strategy"] for row in found.summary]
     assert names == ["shade:0.5", "Scaled", "Scaled(factor=0.5)"]
     assert numbers(found.runs[::3]) == numbers(found.runs[1::3]) == numbers(found.runs[2::3])
@@ -134,6 +135,8 @@ class Needy(Strategy):
         ("shade", {"markets": 0}, "markets"),
         ("shade", {"audit": "on"}, "audit"),
         ("shade", {"bidder": 3}, "did you mean 'bidders'"),
+        ("shade", {"mechanism": "idt"}, "did you mean 'mechanisms'"),
+        ("shade", {"workers": 2}, "give an executor"),
         ("shade", {"seats": 5}, "bidders is only 4"),
         ("ring", {"rivals": ["shade"] * 3}, "leaves 2 for rivals, not 3"),
         ("shade", {"rivals": "shills"}, "cannot be a rival"),
