@@ -18,6 +18,7 @@ from doubletrack.auction.rounds import Round
 from doubletrack.auction.rules import Terms, terms
 from doubletrack.auction.snapshot import Snapshot
 from doubletrack.audit.benchmark import Benchmark, benchmark
+from doubletrack.audit.tabulated import tabulated_benchmark
 from doubletrack.bids.bid import Bid
 from doubletrack.deadline import Deadline
 from doubletrack.errors import OutOfTime, Refused
@@ -204,6 +205,13 @@ class LiveAuction:
         if self._benchmark is None and self.market.all_values_known:
             self._benchmark = benchmark(self.market)
         return self.known_benchmark
+
+    def benchmark_quickly(self, result: Result) -> bool:
+        """Whether the benchmark for this result, which is about to be told, took no solver."""
+        if self._benchmark is None:
+            outcome = score(result, self.market, self.treatment.mechanism)
+            self._benchmark = tabulated_benchmark(self.market, outcome)
+        return self._benchmark is not None
 
     def benchmark_in_time(self, seconds: float | None = None) -> Benchmark | None:
         """For reading a journal, which one hard market must not hold up for ever."""
