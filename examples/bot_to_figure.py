@@ -13,10 +13,10 @@ class Cautious(doubletrack.Strategy):
         return seat.values.scaled(1 - self.margin / len(seat.rivals))
 
 
-found = doubletrack.tournament(Cautious, ["spdt", "idt"], markets=50, bidders=3)
+found = doubletrack.tournament(Cautious, ["spdt", "idt"], markets=30, bidders=3)
 for row in found.summary:  # Or pandas.DataFrame(found.summary).
     print(f"{row['mechanism']}: gains {row['gain']:+.1f} ±{row['gain_ci']:.1f} on sincere bidding")
 
-population = doubletrack.equilibrium(["sincere", Cautious], "idt", markets=50, bidders=3)
+population = doubletrack.equilibrium(["sincere", Cautious], "idt", markets=30, bidders=3)
 print("Under idt, a population ends up at", population.equilibria[0]["mix"])
 population.figure().savefig("cautious.png")

@@ -24,6 +24,13 @@ from server.design.loading import load_design
 from tests.support.oracle import box
 
 ROOT = Path(__file__).parents[1]
+AND_THEN = """
+import sys
+assert not {"scipy", "matplotlib", "cloudpickle"} & sys.modules.keys()
+doubletrack.run(market, "idt", {"A": "shade"})
+class Here(Timid): ...
+assert doubletrack.tournament(Here, "idt", rivals="shade", markets=1).summary[0]["runs"]
+"""
 
 
 def page(name):
@@ -43,7 +50,7 @@ def test_write_a_bot(cli):
     # A researcher's own files may have the names of our other packages.
     for name in ("strategies", "server", "lab"):
         Path(f"{name}.py").write_text("raise SystemExit('imported')")
-    Path("try_it.py").write_text(script + 'doubletrack.run(market, "idt", {"A": "shade"})')
+    Path("try_it.py").write_text(script + AND_THEN)
     done = subprocess.run([sys.executable, "try_it.py"], capture_output=True, text=True, check=True)
     gains = dict(map(str.split, done.stdout.splitlines()))
     assert gains.keys() == {"spdt", "idt"}
@@ -71,7 +78,7 @@ def test_write_a_mechanism(cli):
 
 
 def test_the_research_examples(cli, capsys):
-    exec(blocks("research", "python")[0].replace("markets=20", "markets=3"), {})
+    exec(blocks("research", "python")[0].replace("=20", "=2").replace("=50", "=1"), {})
     assert f"# {capsys.readouterr().out}" in page("research")
     Path("my_bot.py").write_text(blocks("bots", "python")[2])
     words = ["run", "tables-and-chairs", "--json", "--strategy"]

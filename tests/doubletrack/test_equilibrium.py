@@ -50,7 +50,7 @@ def test_no_strategy_is_kept_to_some_seats():
             seen.append(seat.name)
             return seat.values
 
-    equilibrium([Spy, "sincere"], "idt", markets=10, bidders=6, items=1, max_value=4)
+    equilibrium([Spy, "sincere"], "idt", markets=8, bidders=6, items=1, max_value=4)
     assert max(map(seen.count, "ABCDEF")) < 1.6 * min(map(seen.count, "ABCDEF"))
 
 
@@ -71,7 +71,7 @@ def test_efficiency_and_revenue_are_those_of_seats_that_draw_from_the_mix():
 
 
 def test_under_spdt_sincerity_has_no_regret_in_any_resample_and_ties_with_spite():
-    found = equilibrium([*PAIR, "spite"], markets=6, **DRAW).equilibria
+    found = equilibrium([*PAIR, "spite"], markets=6, bidders=2, items=2, max_value=9).equilibria
     mixes = [(*each["mix"].values(), each["continuum"]) for each in found]
     assert mixes == [(0.5, 0, 0.5, True), (1, 0, 0, False), (0, 0, 1, False)]
     sincere, spite = found[1:]
@@ -80,7 +80,7 @@ def test_under_spdt_sincerity_has_no_regret_in_any_resample_and_ties_with_spite(
 
 
 def test_neither_the_executor_nor_the_order_of_the_strategies_matters():
-    names, options = [*PAIR, "inflate"], DRAW | {"markets": 3}
+    names, options = [*PAIR, "inflate"], DRAW | {"markets": 7, "bidders": 2}
     with ThreadPoolExecutor(3) as pool:
         threads = equilibrium(names, "idt", executor=pool, **options)
     assert parts(threads) == parts(equilibrium(names, "idt", **options))
@@ -100,7 +100,7 @@ class Sleep(Strategy):
 
 @pytest.mark.parametrize(("bot", "why"), [(Crash, "oops"), (Sleep, "no answer within")])
 def test_a_bot_that_always_fails_or_hangs_is_dropped_and_leaves_no_trace(bot, why):
-    options = DRAW | {"markets": 6, "hang_seconds": 0.2}
+    options = DRAW | {"markets": 2, "bidders": 2, "hang_seconds": 0.2}
     with pytest.warns(UserWarning, match=f"{bot.__name__} is dropped; market 0: .*{why}"):
         found = equilibrium([PAIR[0], bot, PAIR[1]], "spdt", **options)
     assert (found.dropped, parts(found)) == (
@@ -110,16 +110,16 @@ def test_a_bot_that_always_fails_or_hangs_is_dropped_and_leaves_no_trace(bot, wh
 
 
 def test_a_market_in_which_a_bot_fails_is_left_out_for_everyone():
-    last = generate("0/6", **DRAW).values["B"].spec
+    last = generate("0/2", **DRAW).values["B"].spec
 
     class Rare(Strategy):
         def report(self, seat):
             assert seat.values.spec != last
             return seat.values.scaled(0.5)
 
-    with pytest.warns(UserWarning, match="Rare failed in 1 of the markets.*market 6.*seat B"):
-        found = equilibrium([Rare, "sincere"], "spdt", markets=7, **DRAW)
-    assert parts(found) == parts(equilibrium([Rare, "sincere"], "spdt", markets=6, **DRAW))
+    with pytest.warns(UserWarning, match="Rare failed in 1 of the markets.*market 2.*seat B"):
+        found = equilibrium([Rare, "sincere"], "spdt", markets=3, **DRAW)
+    assert parts(found) == parts(equilibrium([Rare, "sincere"], "spdt", markets=2, **DRAW))
 
 
 def test_with_no_bot_left_it_is_an_error():

@@ -2,9 +2,9 @@
 
 import _thread
 import runpy
-import subprocess
-import sys
 import threading
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
@@ -13,35 +13,19 @@ from doubletrack import Strategy, tournament
 from tests.support.live import PATIENCE
 
 ROOT = Path(__file__).parents[2]
-# Run by `python -c`, its classes are in no file, as in a notebook.
-NOTEBOOK = """
-import sys
-import doubletrack
-assert not {"scipy", "matplotlib", "cloudpickle"} & sys.modules.keys()
-
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-
-SHARE = 0.5
-
-class Half(doubletrack.Strategy):
-    def report(self, seat):
-        return seat.values.scaled(SHARE)
-
-small = {"markets": 1, "max_value": 9, "bidders": 2}
-with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-    there = doubletrack.tournament(Half(), "idt", rivals=Half, executor=pool, **small)
-assert there.runs == doubletrack.tournament(Half(), "idt", rivals=Half, **small).runs
-print(there.runs[0]["error"] or "played")
-"""
 
 
-def test_a_notebooks_bot_reaches_other_processes_beside_files_named_like_ours(tmp_path):
-    for name in ("strategies", "server", "lab", "bidder_client"):
-        (tmp_path / f"{name}.py").write_text("raise SystemExit('imported')")
-    words = [sys.executable, "-c", NOTEBOOK]
-    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("played\n", "")
+def test_a_class_that_is_in_no_module_reaches_another_process():
+    """As in a notebook."""
+
+    class Half(Strategy):
+        def report(self, seat):
+            return seat.values.scaled(0.5)
+
+    options = {"rivals": Half, "markets": 2, "bidders": 2}
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        there = tournament(Half(), "idt", executor=pool, **options).runs
+    assert there == tournament({"Half": "shade:0.5"}, "idt", **options).runs
 
 
 def test_the_example_goes_from_a_bot_to_a_figure(tmp_path, monkeypatch, capsys):

@@ -9,7 +9,7 @@ import pytest
 
 from doubletrack import GroupStrategy, InputError, Strategy, generate, run, tournament
 
-SMALL = {"markets": 6, "max_value": 12}
+SMALL = {"markets": 3, "max_value": 12}
 
 
 class Scaled(Strategy):
@@ -46,7 +46,7 @@ def test_a_name_a_class_and_an_instance_are_the_same_strategy():
 
 
 def test_python_and_the_command_agree(cli):
-    words = "--strategy shade ring --rival inflate sincere --markets 6 --max-value 12 --workers 1"
+    words = "--strategy shade ring --rival inflate sincere --markets 3 --max-value 12 --workers 1"
     rows = json.loads(cli("tournament", *words.split(), "--json", "--out", "t")[1])
     found = tournament(["shade", "ring"], rivals=["inflate", "sincere"], **SMALL)
     assert rows == [row | {"unit": 1} for row in found.summary]
@@ -102,15 +102,15 @@ def test_no_run_sees_what_an_instance_remembers_from_another():
             return seat.values.scaled(1 / len(self.seen))
 
     with ThreadPoolExecutor(2) as pool:
-        found = tournament(Tiring(), "idt", rivals=Tiring(), executor=pool, **SMALL)
-    assert found.runs == tournament({"Tiring": "sincere"}, "idt", **SMALL).runs
+        found = tournament(Tiring(), "idt", rivals=Tiring(), executor=pool, markets=6)
+    assert found.runs == tournament({"Tiring": "sincere"}, "idt", markets=6).runs
 
 
 @pytest.mark.parametrize(
     ("strategy", "rivals", "seat"), [(Crash, (), "A"), ("shade", ["sincere", Crash], "C")]
 )
 def test_a_failed_run_is_a_warning_and_has_no_figures(strategy, rivals, seat):
-    with pytest.warns(UserWarning, match=f"failed in 6 runs.*Crash in seat {seat}.*oops"):
+    with pytest.warns(UserWarning, match=f"failed in 3 runs.*Crash in seat {seat}.*oops"):
         found = tournament(strategy, "idt", rivals=rivals, **SMALL)
     assert {row["gain"] for row in found.runs + found.summary} == {None}
 

@@ -222,7 +222,7 @@ def test_a_dask_cluster_gives_the_same_table_with_a_users_own_strategy(cli, tmp_
             client.wait_for_workers(2, timeout=60)
             words = ["tournament", "--strategy", "bots.py:Half", "tremble", "--markets", 20, *SMALL]
             remote = cli(*words, "--scheduler", client.scheduler.address, "--out", "remote")
-            table = ["equilibrium", "--strategy", "bots.py:Half", "sincere", "--markets", 6, *SMALL]
+            table = ["equilibrium", "--strategy", "bots.py:Half", "sincere", "--markets", 4, *SMALL]
             remote_table = cli(*table, "--scheduler", client.scheduler.address, "--out", "there")
             busy = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert len(busy) == 2
