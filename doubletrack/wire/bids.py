@@ -40,8 +40,10 @@ class WireBid(Model):
     def bid(self, items: Items) -> Bid:
         if self.arcs is not None:
             return NetworkBid(tuple(Arc(*arc) for arc in self.arcs))
+        if not self.extras:
+            return ListBid(self.bundles or ())
         supply = dict(enumerate(items.supply))
-        extras = tuple((item, supply.get(item, 0)) for item in self.extras or ())
+        extras = tuple((item, supply.get(item, 0)) for item in self.extras)
         return ListBid(self.bundles or (), extras)
 
 
@@ -51,29 +53,34 @@ class MarketBid(WireBid):
     markets: tuple[Annotated[str, Field(max_length=100)], ...]
 
 
-def _fields(bid: Bid) -> dict[str, Any]:
-    if isinstance(bid, NetworkBid):
+def bid_fields(bid: Bid) -> dict[str, Any]:
+    """The fields of a `WireBid` that are not null."""
+    if not isinstance(bid, ListBid):
+        assert isinstance(bid, NetworkBid)
         return {"arcs": bid.arcs}
-    assert isinstance(bid, ListBid)
-    return {"bundles": bid.bundles, "extras": tuple(item for item, _ in bid.extras) or None}
+    if bid.extras:
+        return {"bundles": bid.bundles, "extras": tuple(item for item, _ in bid.extras)}
+    return {"bundles": bid.bundles}
 
 
 def wire_bid(bid: Bid) -> WireBid:
     # Short bids recur in every round and for every rival. Long ones would bloat a cache.
     short = isinstance(bid, ListBid) and len(bid.bundles) * len(bid.bundles[0]) <= 256
-    return _short_wire_bid(bid) if short else WireBid.model_construct(**_fields(bid))
+    return _short_wire_bid(bid) if short else WireBid.model_construct(**bid_fields(bid))
 
 
 @lru_cache(maxsize=4096)
 def _short_wire_bid(bid: Bid) -> WireBid:
-    return WireBid(**_fields(bid))
+    return WireBid(**bid_fields(bid))
 
 
 def market_bids(bids: Mapping[str, Bid]) -> tuple[MarketBid, ...]:
     markets: dict[Bid, list[str]] = {}
     for market, bid in bids.items():
         markets.setdefault(bid, []).append(market)
-    return tuple(MarketBid(markets=tuple(names), **_fields(bid)) for bid, names in markets.items())
+    return tuple(
+        MarketBid(markets=tuple(names), **bid_fields(bid)) for bid, names in markets.items()
+    )
 
 
 def by_market(bids: tuple[MarketBid, ...], items: Items) -> dict[str, Bid]:

@@ -10,24 +10,30 @@ from doubletrack.bids.amend import union
 from doubletrack.bids.bid import Bid
 from doubletrack.items import Items, Prices
 from doubletrack.wire import messages as wire
-from doubletrack.wire.bids import WireBid, wire_bid
+from doubletrack.wire.bids import WireBid, bid_fields, wire_bid
 
 
 def ask_fields(sight: Sight, last_bids: bool) -> dict[str, Any]:
-    """The fields of an `ask` that depend on what the seat may see."""
+    """The fields of an `ask` that depend on what the seat may see, in their order.
+
+    Its nested parts are plain data, so that the server can write them without making models.
+    """
     markets: dict[Prices, list[str]] = {}
     for market, prices in sight.questions.items():
         markets.setdefault(prices, []).append(market)
     revealed = sight.all_last_bids if last_bids else {}
-    widened = {market: tuple(map(wire_bid, bid.parts)) for market, bid in sight.widened.items()}
+    widened = {market: list(map(bid_fields, bid.parts)) for market, bid in sight.widened.items()}
     return {
-        "questions": [wire.Question(prices=p, markets=tuple(m)) for p, m in markets.items()],
+        "questions": [{"prices": prices, "markets": names} for prices, names in markets.items()],
         "prices": sight.main_prices,
         "phase": sight.phase,
         "rebate": sight.rebate,
         "seconds": sight.seconds,
-        "stalls": [wire.Stall(**each._asdict()) for each in sight.stalls],
-        "last_bids": {market: _written(bids) for market, bids in revealed.items()},
+        "stalls": [each._asdict() for each in sight.stalls],
+        "last_bids": {
+            market: {name: bid_fields(bid) for name, bid in bids.items()}
+            for market, bids in revealed.items()
+        },
         "flagged": sight.flagged,
         "remedies": sight.remedies or None,
         "widened": widened or None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from doubletrack.language import _
 from doubletrack.wire import messages as wire
@@ -59,6 +60,9 @@ class Announcer:
         if link:
             for message in messages:
                 self._send(link, message.to_json())
+
+    def accept(self, link: Link, bid: entries.BidPlaced) -> None:
+        self._send(link, _accepted(bid.period, bid.round))
 
     def dismiss(self, link: Link, *messages: wire.Message) -> None:
         self.tell(link, *messages)
@@ -151,7 +155,7 @@ class Announcer:
         if not auction.result:
             for seat, name in auction.people.items():
                 if (link := self.seats.get(name)) and self._session.people[name].follows_play:
-                    self.tell(link, views.ask(auction, seat, now, link.last_bids))
+                    self._send(link, views.ask_json(auction, seat, now, link.last_bids))
         for link, watcher in self.watchers.items():
             if watcher.auction is auction:
                 self.tell(link, watching.frame(auction, auction.history[-1], watcher.host))
@@ -230,3 +234,8 @@ class Announcer:
         if (room := self._session.room) and room.debrief and room.debrief is not watcher.debrief:
             watcher.debrief = room.debrief
             self.tell(link, room.debrief)
+
+
+@lru_cache(maxsize=1_024)
+def _accepted(period: int, round: int) -> str:
+    return wire.Accepted(period=period, round=round).to_json()

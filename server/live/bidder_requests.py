@@ -128,7 +128,7 @@ class BidderRequests:
         if person.stand_in:
             raise Refused("stand_in", "a bot is playing this seat")
         self._auctioneer.enter(entry)
-        self._announcer.tell(link, wire.Accepted(period=bid.period, round=bid.round))
+        self._announcer.accept(link, entry)
 
     async def _way_out(self, person: Participant, refusal: Refused) -> tuple[MarketBid, ...]:
         auction, seat = person.auction, person.seat

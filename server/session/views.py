@@ -1,6 +1,8 @@
 """What one participant is told. Everything that a treatment hides is held back here."""
 
-from typing import Literal
+from typing import Any
+
+from pydantic_core import to_json
 
 from doubletrack.auction.disclosure import own_remedies, rules_told
 from doubletrack.auction.rules import names_bidders
@@ -74,22 +76,32 @@ def state(session: Session, person: Participant, paused: str | None, now: float)
 
 
 def time_left(deadline: float | None, now: float) -> float | None:
-    return None if deadline is None else round(max(0, deadline - now), 1)
+    return None if deadline is None else round(max(0.0, deadline - now), 1)
 
 
 def ask(auction: LiveAuction, seat: str, now: float, last_bids: bool = True) -> wire.Ask:
-    wanted: Literal["bids", "sheet"] = (
-        "sheet" if auction.snapshot.terms.mechanism.sealed else "bids"
-    )
+    return wire.Ask(**_ask_fields(auction, seat, now, last_bids))
+
+
+def ask_json(auction: LiveAuction, seat: str, now: float, last_bids: bool = True) -> str:
+    """`ask(...).to_json()` at half the cost, since every seat is sent one in every round."""
+    fields = _ask_fields(auction, seat, now, last_bids).items()
+    given = {name: value for name, value in fields if value is not None}
+    return to_json(given, exclude_none=True).decode()
+
+
+def _ask_fields(auction: LiveAuction, seat: str, now: float, last_bids: bool) -> dict[str, Any]:
+    wanted = "sheet" if auction.snapshot.terms.mechanism.sealed else "bids"
     revealed = auction.past.rounds
-    return wire.Ask(
-        period=auction.period,
-        round=auction.snapshot.round,
-        wanted=wanted if seat in auction.waiting else "nothing",
-        draft=auction.drafts[seat].spec if seat in auction.drafts else None,
-        last_round=past_round(revealed[-1]) if revealed and last_bids else None,
+    return {
+        "type": "ask",
+        "period": auction.period,
+        "round": auction.snapshot.round,
+        "wanted": wanted if seat in auction.waiting else "nothing",
         **ask_fields(auction.sight(seat, time_left(auction.deadline, now)), last_bids),
-    )
+        "draft": auction.drafts[seat].spec if seat in auction.drafts else None,
+        "last_round": past_round(revealed[-1]) if revealed and last_bids else None,
+    }
 
 
 def recalled(auction: LiveAuction | None, recall: Recall) -> wire.Recalled:
