@@ -85,7 +85,7 @@ async def main(venv: Path, scratch: Path) -> None:
     savings = sorted(theirs / own for own, theirs, _ in costs)
     print(
         "CPU a bid, 10 groups: {:.3f} ms; oTree {:.2f} ms; echo {:.3f} ms\n".format(*medians)
-        + f"  1/{statistics.median(savings):.1f} of oTree's (target 1/20), "
+        + f"  1/{statistics.median(savings):.1f} of oTree's (target 1/30), "
         f"from 1/{savings[0]:.1f} to 1/{savings[-1]:.1f}\n"
         f"  {statistics.median(own / floor for own, _, floor in costs):.1f} times the echo's"
     )

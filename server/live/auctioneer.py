@@ -23,6 +23,7 @@ from server.session.state import Session
 log = logging.getLogger("doubletrack")
 _BIDDING = (entries.BidPlaced, entries.RoundClosed)
 _CHANGING_PAY = (entries.HostActed, entries.Drafted, entries.Replied, entries.Withdrew)
+_MANY_AUCTIONS = 8
 
 
 class Auctioneer:
@@ -55,9 +56,15 @@ class Auctioneer:
         now, alarms = self.clock.now(), len(self.session.alarms)
         change = self.session.apply(entry, now)
         event_log.note(entry, change, self.session.alarms[alarms:])
-        self.recorder.record(entry, now, self._is_milestone(entry, change))
+        self.recorder.record(entry, now, self._is_milestone(entry, change), self._is_urgent(entry))
         self.announcer.announce(entry, change, now)
         self._look_ahead(change)
+
+    def _is_urgent(self, entry: entries.Entry) -> bool:
+        """A bid can wait for the rest of its round, and a round for those of many other groups."""
+        if isinstance(entry, entries.RoundClosed):
+            return len(self.session.auctions) < _MANY_AUCTIONS
+        return not isinstance(entry, entries.BidPlaced)
 
     def _is_milestone(self, entry: entries.Entry, change: Change) -> bool:
         """All that happens between auctions, and all that changes anyone's pay."""

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from server.journal import Row, Writer
 from server.live.link import Link
-from server.session.entries import BidPlaced, Entry
+from server.session.entries import Entry
 
 _RETRY_SECONDS = 0.5
 _GATHER_SECONDS = 0.005
@@ -51,17 +51,19 @@ class Recorder:
         self._thread = threading.Thread(target=self._write, name="journal", daemon=True)
         self._thread.start()
 
-    def record(self, entry: Entry, clock: float, milestone: bool) -> None:
-        """After a `milestone`, the journal's one file is made whole before anyone is told."""
+    def record(self, entry: Entry, clock: float, milestone: bool, urgent: bool = True) -> None:
+        """After a `milestone`, the journal's one file is made whole before anyone is told.
+
+        An entry that is not `urgent` waits a moment for others to share its commit.
+        """
         self._milestone |= milestone
         self._made += 1
         self._rows.append((self._made, time.time(), clock, entry.to_json()))
         self._idle.clear()
-        self._urgent |= not isinstance(entry, BidPlaced)
+        self._urgent |= urgent
         self._plan_commit()
 
     def _plan_commit(self) -> None:
-        """A bid waits a moment for the rest of its round, so that they share one commit."""
         if self._busy or (self._timer and not self._urgent):
             return
         if self._timer:

@@ -127,6 +127,18 @@ async def test_a_bid_is_in_the_journal_before_it_is_acknowledged(tmp_path):
         assert [record.entry.type for record in records(tmp_path / "journal.db")][-1] == "bid"
 
 
+@pytest.mark.parametrize("groups", [1, 20])
+async def test_a_round_is_in_the_journal_before_its_prices_are_told(tmp_path, groups):
+    """With many groups, it waits to share its commit."""
+    async with hosting(market_setup(*[DUEL] * groups), tmp_path) as hosted:
+        first, second, *_ = hosted.session.codes
+        async with client(hosted, first) as a, client(hosted, second) as b:
+            for each in (a, b):
+                await each.bid(await each.next("ask"), [[1]])
+            await a.next("ask", round=2)
+            assert [each.entry.type for each in records(tmp_path / "journal.db")][-1] == "round"
+
+
 async def test_rejoining_mid_round_repeats_the_question_only_if_it_is_unanswered(tmp_path):
     async with hosting(market_setup(DUEL), tmp_path) as hosted:
         async with client(hosted, "A") as a:
