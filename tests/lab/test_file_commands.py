@@ -93,3 +93,9 @@ def test_the_first_releases_export_is_read_with_its_tracks_inferred(tmp_path):
         old = load_market(f"{tmp_path}/old.csv:period=1,group=1")
     assert old.values == markets_in(Path(journal))[0].values
     assert "no columns 'track' and 'supply'" in str(caught[0].message)
+
+
+def test_several_units_of_an_item_are_written_with_a_times_sign(cli):
+    Path("m.csv").write_text("bidder,cap,chair\nsupply,,5\nseller,,1\nAnn,2,7\n")
+    out = cli("run", "m.csv")[1]
+    assert "Ann     2 × chair" in out and "Unsold: 3 × chair" in out
