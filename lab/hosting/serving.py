@@ -20,6 +20,7 @@ from lab.output.text import print_outcome, print_table
 from server.design.money import amount
 from server.design.setup import Setup
 from server.hosting import Address, Hosted, host
+from server.journal import Lock
 from server.listening import allow_many_sockets, listen, network_address
 from server.live.event_log import logging_to
 from server.resuming import last_opened
@@ -41,6 +42,8 @@ class Serving:
 
 
 async def serve(setup: Setup, journal: Path, options: Serving) -> None:
+    # Another server on this journal has its web port too, and the port would get the blame.
+    Lock(journal).release()
     _stop_on_signals()
     allow_many_sockets()
     # A full garbage collection stalls every group, and there is little for one to find.

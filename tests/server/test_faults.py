@@ -108,6 +108,15 @@ async def test_a_second_server_is_refused(tmp_path, market_file):
         await play(hosted)
 
 
+def test_a_second_server_is_not_told_to_try_another_web_port(cli):
+    with contextlib.ExitStack() as first:
+        first.callback(journal.Lock(Path("room.db")).release)
+        port = first.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+        status, _, error = cli("room", "--db", "room.db", "--web-port", port)
+    assert status == 2
+    assert "another server is running on this journal" in error
+
+
 def sql(statement):
     def damage(path):
         with contextlib.closing(sqlite3.connect(path)) as database, database:
