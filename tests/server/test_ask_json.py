@@ -10,7 +10,7 @@ from tests.support.markets import best, written
 from tests.support.sessions import DryRun
 
 LIAR = written("a b", A=best(1, a=5, b=4), B=best(2, a=3, b=3) | {"strategy": "stall"})
-FICKLE = written("a b", A=best(2, a=5, b=4), B=best(2, a=3, b=3) | {"strategy": "random"})
+FICKLE = written("a b", A=best(2, a=5, b=4), B=best(2, a=3, b=3) | {"strategy": "spite"})
 UNITS = written("a:2", A=best(2, a=5), B=best(2, a=3))
 CASES = [
     (LIAR, {"reveal": "history"}),
