@@ -32,6 +32,8 @@ class Workers:
     """None to work in this process."""
     width: int = field(default_factory=local_cores)
     """How many tasks it runs at once, as far as we know."""
+    cancels: bool = True
+    """Whether to cancel the tasks in hand on stopping early, or leave that to the executor."""
 
     def __post_init__(self) -> None:
         if self.executor is not None and not hasattr(self.executor, "submit"):
@@ -62,9 +64,10 @@ class Workers:
             while pending:
                 yield pending.popleft().result()
         except BrokenExecutor as error:
+            pending.clear()  # The executor is failing them, and would trip on a cancelled one.
             own = ", ".join(dict.fromkeys(each.name for each in contest.entrants if each.own))
             suspects = f"; one of {own} may have ended it" if own else ""
             raise WorkerDied(f"a worker process died{suspects}") from error
         finally:
-            for future in pending:
+            for future in pending if self.cancels else ():
                 future.cancel()

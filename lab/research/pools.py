@@ -5,8 +5,9 @@ import multiprocessing
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from typing import Any
 
 from doubletrack import DoubletrackError, InputError
 from doubletrack.plugins.threads import start_thread
@@ -41,15 +42,30 @@ def _cluster(scheduler: str) -> Iterator[Workers]:
 def _processes(count: int) -> Iterator[Workers]:
     if sys.platform == "win32":
         count = min(count, _MOST_WORKERS_ON_WINDOWS)
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
+    pool = _Pool(count, multiprocessing.get_context("spawn"), _serve_parent)
     try:
-        yield Workers(pool, count)
+        # In Python 3.11, a pool whose workers end prints a traceback if a task was cancelled
+        # behind its back. So the pool cancels them itself, below.
+        yield Workers(pool, count, cancels=False)
     except WorkerDied as error:
         raise DoubletrackError(f"{error}. Finished runs are saved") from None
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for child in multiprocessing.active_children():
             child.terminate()
+
+
+class _Pool(ProcessPoolExecutor):
+    """Its workers start with Ctrl-C held back, as they import for a while before they ignore it."""
+
+    def submit(self, task: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        if not hasattr(signal, "pthread_sigmask"):  # Windows has none.
+            return super().submit(task, *args, **kwargs)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(task, *args, **kwargs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve_parent() -> None:
