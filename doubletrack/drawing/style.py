@@ -31,6 +31,13 @@ def styled() -> Iterator[None]:
         yield
 
 
+class Picture(Figure):
+    """A notebook shows a plain `Figure` only once pyplot has been used."""
+
+    def _repr_html_(self) -> str:
+        return as_html(self, "A figure")
+
+
 def as_html(figure: Figure, alt: str) -> str:
     """An SVG image, in which the browser shapes any script, and which MathJax leaves alone."""
     buffer = io.BytesIO()

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from doubletrack.auction.clock_state import MAIN, market_without
 from doubletrack.auction.outcome import History, Outcome, Record
 from doubletrack.audit.benchmark import Benchmark
-from doubletrack.drawing.style import COLOURS, columns, label, styled
+from doubletrack.drawing.style import COLOURS, Picture, columns, label, styled
 from doubletrack.markets.market import Market
 from doubletrack.units import Unit
 
@@ -30,7 +30,7 @@ def picture(history: History, market: Market, outcome: Outcome, best: Benchmark 
     prices = _lines(history.prices, "price", unit, "market", "item")
     names, has_clock = market.items.names, (MAIN, market.items.names[0]) in prices
     with styled():
-        figure = Figure(figsize=(_WIDTH, _ROW_HEIGHT * (1 + has_clock)), layout="constrained")
+        figure = Picture(figsize=(_WIDTH, _ROW_HEIGHT * (1 + has_clock)), layout="constrained")
         rows = figure.subfigures(1 + has_clock, squeeze=False)[:, 0]
         panels = list(rows[-1].subplots(1, has_clock + len(bidders), squeeze=False)[0])
         if has_clock:
@@ -48,6 +48,8 @@ def picture(history: History, market: Market, outcome: Outcome, best: Benchmark 
         for axes, bidder in zip(panels, bidders, strict=True):
             target = best.vcg_payments[bidder] if best else None
             _draw_approach(axes, _title("Bill of", bidder), bills[bidder,], target, "VCG", unit)
+        if outcome.status != "cleared":
+            figure.suptitle(f"The auction did not clear: it is {outcome.status}")
         if len(bidders) < len(market.bidders):
             note = f"Of {len(market.bidders)} bidders, these are the {len(bidders)} who pay most."
             figure.supxlabel(note, fontsize="medium")

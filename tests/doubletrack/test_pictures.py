@@ -4,7 +4,7 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-from doubletrack import Market, generate, run
+from doubletrack import Market, equilibrium, generate, run, tournament
 from doubletrack.history import records
 from tests.support.markets import best, known, written
 from tests.support.oracle import Oracle
@@ -82,3 +82,18 @@ def test_matplotlib_is_imported_only_to_draw():
         "d.run(m, history=True).history.bills; sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_notebook_shows_every_figure_without_pyplot():
+    small = {"markets": 1, "bidders": 2, "max_value": 4}
+    results = (
+        run(known("three_houses"), "vcg", history=True).history,
+        tournament("shade", "idt", **small),
+        equilibrium(["sincere", "shade"], "idt", **small),
+    )
+    assert all(each.figure()._repr_html_().startswith("<img") for each in results)
+
+
+def test_the_figure_of_an_auction_that_did_not_clear_says_so():
+    figure = run(known("no_equilibrium"), history=True).history.figure()
+    assert figure.get_suptitle() == "The auction did not clear: it is void"

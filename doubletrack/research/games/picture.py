@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from doubletrack.drawing.style import COLOURS, label, styled
+from doubletrack.drawing.style import COLOURS, Picture, label, styled
 from doubletrack.research.games.nash import Equilibrium
 from doubletrack.research.games.replicator import paths, random_mixes, stability
 from doubletrack.research.games.symmetric import Floats, Game
@@ -26,7 +26,7 @@ def picture(
     title: str,
 ) -> Figure:
     with styled():
-        figure = Figure(figsize=(7, 6 if len(names) == 3 else 4.2), layout="constrained")
+        figure = Picture(figsize=(7, 6 if len(names) == 3 else 4.2), layout="constrained")
         axes, labels = figure.subplots(), [label(name) for name in names]
         if len(names) == 2:
             _line(axes, game, labels, resamples)
