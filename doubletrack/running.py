@@ -1,7 +1,7 @@
 """Running auctions from Python: to the end between bots, or round by round for learners."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from doubletrack.auction.mechanisms import MechanismLike, load_mechanism
 from doubletrack.auction.outcome import Outcome
@@ -14,15 +14,30 @@ from doubletrack.simulate import Simulation
 from doubletrack.strategy import Strategy
 from doubletrack.validation import validate
 
+T = TypeVar("T")
+
 
 def seated_strategies(market: Market, given: Mapping[str, Strategy | str]) -> dict[str, Strategy]:
     """The `given` ones, by the market's spelling of each name, and the market's for the rest."""
     chosen = {}
-    for name, strategy in given.items():
+    for name, strategy in _by_bidder(given).items():
         if isinstance(strategy, str):
             strategy = load_strategy(strategy, source_of(strategy))
         chosen[market.bidder(name)] = _checked(strategy, f"the strategy for {name}")
     return strategies_in(market, but=chosen) | chosen
+
+
+def _by_bidder(given: Mapping[str, T]) -> dict[str, T]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"strategies must map bidders to strategies, not be {given!r:.70}")
+    return {str(name): strategy for name, strategy in given.items()}
+
+
+def check_market(market: object) -> None:
+    if not isinstance(market, Market):
+        raise InputError(
+            f"the market must come from load_market or generate, not be {market!r:.70}"
+        )
 
 
 def _checked(strategy: object, role: str) -> Strategy:
@@ -48,6 +63,7 @@ def run(
     With `history`, `outcome.history` has the prices, bids and bills of every round.
     Keywords: `seed`, `audit`, `reveal`, `ties`, `on_stall`, `penalty`, `patience` and `round_cap`.
     """
+    check_market(market)
     chosen = seated_strategies(market, strategies or {})
     checked = validate(Rules, {"mechanism": load_mechanism(mechanism), **rules})
     simulation = Simulation(market, checked, chosen)
@@ -74,7 +90,7 @@ def parallel_env(
     except ImportError as error:
         raise ImportError('parallel_env needs the extra: pip install ".[rl]"') from error
     checked = validate(Rules, {"mechanism": load_mechanism(mechanism), **rules})
-    seating = _seating(strategies or {})
+    seating = _seating(_by_bidder(strategies or {}))
     if actions == "bundles":
         return MarksEnv(market, checked, seating)
     listed = ACTIONS if actions == "flat" else actions

@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import json
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -119,6 +119,8 @@ def _version(entrant: Entrant) -> tuple[str, str | None]:
 
 def mechanism_names(given: MechanismLike | Iterable[MechanismLike]) -> tuple[str, ...]:
     """Each once, as results spell it."""
+    if isinstance(given, Mapping):
+        raise InputError("mechanisms have names of their own, so give a list of them, not a dict")
     names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return load_mechanisms(names)
 

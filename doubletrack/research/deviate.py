@@ -9,6 +9,7 @@ from doubletrack.errors import InputError
 from doubletrack.markets.market import Market
 from doubletrack.research.entrants import Given, entrant
 from doubletrack.research.search import Finding, Search
+from doubletrack.running import check_market
 from doubletrack.validation import validate
 
 
@@ -26,10 +27,7 @@ def deviate(
     `rivals` maps other bidders to names such as `shade:0.5`, `Strategy` classes or instances. The
     rest play the market's strategy for their seat. The other keywords are those of `run`.
     """
-    if not isinstance(market, Market):
-        raise InputError(
-            f"the market must come from load_market or generate, not be {market!r:.70}"
-        )
+    check_market(market)
     names = [bidders] if isinstance(bidders, str) or not isinstance(bidders, Iterable) else bidders
     members = list(dict.fromkeys(market.bidder(str(name)) for name in names))
     if not members:
@@ -39,7 +37,5 @@ def deviate(
     if not isinstance(rivals := rivals or {}, Mapping):
         raise InputError(f"rivals must map bidders to strategies, not be {rivals!r:.70}")
     others = {market.bidder(str(name)): entrant(given) for name, given in rivals.items()}
-    if both := [name for name in members if name in others]:
-        raise InputError(f"{both[0]} is to search for a lie, and so cannot be one of the rivals")
     checked = validate(Rules, {"mechanism": load_mechanism(mechanism), **rules})
     return Search(market, members, checked, rivals=others).run(tries)

@@ -41,7 +41,7 @@ class Mean:
         """Two columns of a table: the mean, and its margin as `…_ci`."""
         mean, margin = self.mean if self.count else None, self.margin
         figures = {name: mean, f"{name}_ci": margin}
-        return {key: None if x is None else round(x, 6) for key, x in figures.items()}
+        return {key: None if x is None else round(x, 6) + 0 for key, x in figures.items()}
 
     def text(self, places: int = 1, scale: float = 1) -> str:
         if not self.count:

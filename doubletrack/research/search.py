@@ -16,6 +16,7 @@ from doubletrack.auction.outcome import Outcome
 from doubletrack.auction.rules import Rules, Terms
 from doubletrack.audit.gsc import violation
 from doubletrack.bots.catalogue import load_strategy, strategies_in
+from doubletrack.errors import InputError
 from doubletrack.markets.market import Market
 from doubletrack.research.claims import (
     Claim,
@@ -81,6 +82,10 @@ class Search:
         rivals: Mapping[str, Entrant] | None = None,
     ) -> None:
         self._score, self._rivals = score, rivals or {}
+        if both := [name for name in members if name in self._rivals]:
+            raise InputError(
+                f"{both[0]} is to search for a lie, and so cannot be one of the rivals"
+            )
         self._lies: list[dict[str, Any]] = []
         self._market, self._members, self._rules = market, members, rules
         self._rng = Random(f"deviate/{rules.seed}")

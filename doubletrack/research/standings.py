@@ -72,8 +72,10 @@ class Standings:
         return records
 
     def failures(self) -> list[str]:
+        or_rival = " or a rival" if self.contest.rivals else ""
         return [
-            f"{strategy} failed in {cell.errors} runs under {mechanism}; {cell.first_error}"
+            f"{strategy}{or_rival} failed in {cell.errors} runs under {mechanism}; "
+            + cell.first_error
             for (strategy, mechanism), cell in self.cells.items()
             if cell.errors and SKIPPED not in cell.first_error
         ]

@@ -1,12 +1,13 @@
 """Tournaments from Python."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from doubletrack.auction.mechanisms import MechanismLike
 from doubletrack.auction.rules import Audit
+from doubletrack.errors import InputError
 from doubletrack.plugins.threads import HANG_SECONDS
 from doubletrack.research.contest import Contest, draw_from, mechanism_names
 from doubletrack.research.entrants import Several, distinct, listed
@@ -78,6 +79,9 @@ def tournament(
         tuple(listed(() if rivals is None else rivals)),
         seats,
     )
+    if isinstance(rivals, Mapping) and any(key in rivals for key in contest.market(0).bidders):
+        # As `deviate` takes them. Here the keys would be mere labels, and the seats quite others.
+        raise InputError("a tournament's rivals take the other seats in turn, so give a list")
     check_seats(contest)
     standings = Standings(contest)
     played = standings.play(range(contest.markets), Workers(executor))

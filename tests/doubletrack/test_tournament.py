@@ -110,9 +110,11 @@ def test_no_run_sees_what_an_instance_remembers_from_another():
     ("strategy", "rivals", "seat"), [(Crash, (), "A"), ("shade", ["sincere", Crash], "C")]
 )
 def test_a_failed_run_is_a_warning_and_has_no_figures(strategy, rivals, seat):
-    with pytest.warns(UserWarning, match=f"failed in 3 runs.*Crash in seat {seat}.*oops"):
+    who = "shade or a rival" if rivals else "Crash"
+    with pytest.warns(UserWarning, match=f"{who} failed in 3 runs.*Crash in seat {seat}.*oops"):
         found = tournament(strategy, "idt", rivals=rivals, **SMALL)
     assert {row["gain"] for row in found.runs + found.summary} == {None}
+    assert found.figure().axes[0].get_yticklabels()[0].get_text().endswith("3 of 3 runs failed")
 
 
 class Needy(Strategy):
@@ -140,6 +142,8 @@ class Needy(Strategy):
         ("shade", {"seats": 5}, "bidders is only 4"),
         ("ring", {"rivals": ["shade"] * 3}, "leaves 2 for rivals, not 3"),
         ("shade", {"rivals": "shills"}, "cannot be a rival"),
+        ("shade", {"rivals": {"B": "shade"}}, "in turn, so give a list"),
+        ("shade", {"mechanisms": {"mine": "idt"}}, "not a dict"),
         ("shade", {"executor": 2}, "Executor"),
     ],
 )

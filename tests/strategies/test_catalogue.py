@@ -239,3 +239,7 @@ def test_run_takes_strategies_by_name_and_from_the_market(tmp_path):
         run(market, "idt", {"A": "shady"})
     with pytest.raises(InputError, match="must be a Strategy instance or a name"):
         run(market, "idt", {"A": 3})
+    with pytest.raises(InputError, match="must map bidders to strategies"):
+        run(market, "idt", ["shade"])
+    with pytest.raises(InputError, match="must come from load_market"):
+        run("tables-and-chairs")
