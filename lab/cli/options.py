@@ -150,17 +150,21 @@ def seat_strategies(market: Market, given: list[str] | None, person: str = "") -
         name: market.strategies.get(name, "sincere") for name in market.bidders if name != person
     }
     for text in given or ():
-        named = (
-            name for name in market.bidders if text.casefold().startswith(f"{name.casefold()}=")
-        )
-        seat = max(named, key=len, default=None)
-        head = text.partition(":")[0]
-        if seat is None and "=" in head:
-            market.bidder(head.partition("=")[0])
+        seat, strategy = seat_and_strategy(market, text)
         if seat == person or not chosen:
             raise InputError(f"--strategy {text}: that seat is yours")
-        chosen[seat or next(iter(chosen))] = text[len(seat) + 1 :] if seat else text
+        chosen[seat or next(iter(chosen))] = strategy
     return chosen
+
+
+def seat_and_strategy(market: Market, text: str) -> tuple[str | None, str]:
+    """From NAME=STRATEGY, either of which may hold an `=`, or from a STRATEGY alone."""
+    named = (name for name in market.bidders if text.casefold().startswith(f"{name.casefold()}="))
+    seat = max(named, key=len, default=None)
+    head = text.partition(":")[0]
+    if seat is None and "=" in head:
+        market.bidder(head.partition("=")[0])
+    return seat, text[len(seat) + 1 :] if seat else text
 
 
 def warn(text: str) -> None:

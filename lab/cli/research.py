@@ -10,9 +10,11 @@ from typing import Annotated
 from cyclopts import Parameter, validators
 
 from doubletrack.auction.rules import Audit
-from doubletrack.errors import located
+from doubletrack.errors import InputError, located
+from doubletrack.markets.market import Market
+from doubletrack.plugins.own_code import prints_to_stderr
 from doubletrack.research.contest import Contest, mechanism_names
-from doubletrack.research.entrants import distinct, listed
+from doubletrack.research.entrants import distinct, entrant, listed
 from doubletrack.research.equilibrium import Equilibria
 from doubletrack.research.samples import check_table
 from doubletrack.research.search import Search
@@ -51,6 +53,7 @@ def deviate(
     /,
     *,
     bidder: Annotated[list[str], Parameter(json_list=False)],
+    rival: Annotated[list[str] | None, Parameter(json_list=False)] = None,
     rule_options: RuleOptions = RuleOptions(),
     tries: Count = 300,
     as_json: Json = False,
@@ -60,20 +63,24 @@ def deviate(
     Parameters
     ----------
     bidder: Who may lie. Repeat it for a coalition that shares its profits.
+    rival: NAME=STRATEGY for another seat, in place of the market's. May be repeated.
     tries: The least number of deviations to try.
     """
     loaded = options.load(market)
     rules = rule_options.rules(loaded)
-    with located(market):
+    # A bot may print, and only the result belongs on standard output.
+    with located(market), prints_to_stderr():
         members = list(dict.fromkeys(map(loaded.bidder, bidder)))
-        search = Search(loaded, members, rules)
+        rivals = _rivals(loaded, rival or [])
+        others = {name: entrant(text) for name, text in rivals.items()}
+        search = Search(loaded, members, rules, rivals=others)
         progress.describe(lambda: f"{search.tried} of at least {tries} lies")
         found = search.run(tries)
     words = ["doubletrack", "run", market]
     for name, value in vars(rule_options).items():
         if value != getattr(RuleOptions(), name) or name == "mechanism":
             words += [f"--{name.replace('_', '-')}", str(value)]
-    command, in_powershell = _rerun(words, found.best)
+    command, in_powershell = _rerun(words, rivals | found.best)
     if as_json:
         shown = {key: value for key, value in vars(found).items() if key != "lies"}
         print_json(shown | {"rerun": command, "unit": loaded.unit.step})
@@ -93,6 +100,16 @@ def deviate(
     print(f"To rerun the best:\n  {command}")
     if in_powershell != command:
         print(f"Or, in PowerShell:\n  {in_powershell}")
+
+
+def _rivals(market: Market, texts: list[str]) -> dict[str, str]:
+    rivals = {}
+    for text in texts:
+        seat, strategy = options.seat_and_strategy(market, text)
+        if seat is None:
+            raise InputError(f"--rival {text}: name its seat, as in {market.bidders[-1]}={text}")
+        rivals[seat] = strategy
+    return rivals
 
 
 def _rerun(words: list[str], strategies: dict[str, str]) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.processes import started
-from doubletrack import Market, generate, run
+from doubletrack import Market, generate, load_market, run
 from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy
 from doubletrack.research.intervals import Mean
@@ -66,6 +66,19 @@ def test_deviate_finds_the_known_gain_and_its_best_can_be_rerun(
     assert found["tried"] >= 100
     rerun = json.loads(cli(*shlex.split(found["rerun"])[1:], "--json")[1])
     assert rerun["payoffs"]["B"] == found["best_payoff"] == sincere + gain
+
+
+def test_deviate_faces_rivals_from_the_command_line_and_its_rerun_keeps_them(cli):
+    Path("bots.py").write_text(BOTS)
+    words = ["deviate", "tables-and-chairs", "--bidder", "north", "--mechanism", "idt"]
+    rivals = ["--rival", "south=bots.py:Half", "--rival", "east=shade:factor=0.5"]
+    found = json.loads(cli(*words, *rivals, "--tries", 1, "--json")[1])
+    sincere = run(load_market(words[1]), "idt", {"south": "shade:0.5", "east": "shade:0.5"})
+    assert found["sincere_payoff"] == sincere.payoffs["north"]
+    rerun = json.loads(cli(*shlex.split(found["rerun"])[1:], "--json")[1])
+    assert rerun["payoffs"]["north"] == found["best_payoff"]
+    assert "as in west=shade" in cli(*words, "--rival", "shade")[2]
+    assert "cannot be one of the rivals" in cli(*words, "--rival", "north=shade")[2]
 
 
 def test_deviate_says_when_it_was_not_exhaustive(cli):
@@ -147,6 +160,10 @@ def test_a_tournament_pairs_each_run_with_the_sincere_one(cli):
     assert idt["gain"] == pytest.approx(sum(int(row["gain"]) for row in rows) / 12, abs=1e-6)
     assert (spdt["runs"], spdt["gained"]) == (12, 0)
     assert Path("t/gains.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_mean_of_zero_has_no_sign():
+    assert str(Mean([-1e-17]).record("gain")["gain"]) == "0.0"
 
 
 def test_an_interval_matches_the_textbook():
