@@ -99,6 +99,9 @@ class ListBid(Bid):
             return super()._least(weights)
         return min([dot(weights, bundle) for bundle in self.bundles])
 
+    def level(self, weights: Sequence[int]) -> bool:
+        return (len(self.bundles) == 1 and not self.extras) or super().level(weights)
+
     def _topped_up(self, base: Bundle, towards: Bundle) -> Bundle:
         counts = list(base)
         for item, supply in self.extras:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import combinations
-from operator import sub
+from operator import attrgetter, sub
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from doubletrack.items import Bundle, Move, opposite
 _LANE = np.dtype("<u4")
 _ZERO = 2**31
 """What 0 is stored as while a number is packed or unpacked. No gain comes near it."""
+_bundles = attrgetter("bundles")
+"""`listed` without a call into Python, for the step of every round."""
 
 
 class Gains:
@@ -38,11 +40,11 @@ class Gains:
         self._known_best = lru_cache(maxsize=2048)(self._best)
 
     def best_move(self, bids: Sequence[Bid], within: Collection[int] | None) -> tuple[int, Move]:
-        gains = sum(map(self._known_terms, bids), self._supply_term)
+        gains = sum(map(self._known_terms, map(_bundles, bids)), self._supply_term)
         return self._known_best(gains, None if within is None else frozenset(within))
 
-    def _terms(self, bid: Bid) -> int:
-        return _packed((np.array(listed(bid)) @ self._matrix.T).min(axis=0)) - self._zeros
+    def _terms(self, bundles: tuple[Bundle, ...]) -> int:
+        return _packed((np.array(bundles) @ self._matrix.T).min(axis=0)) - self._zeros
 
     def _best(self, packed: int, within: frozenset[int] | None) -> tuple[int, Move]:
         lanes = packed.to_bytes(_LANE.itemsize * len(self._moves), "little")

@@ -47,24 +47,30 @@ def listed_peak(values: Sequence[int], supply: Bundle, prices: Prices) -> tuple[
 
 
 class Stack:
-    """Several bidders' lists, one above another, so that all are answered at once."""
+    """Several bidders' lists, end to end, so that all are answered at once.
+
+    The arrays are flat because, at these sizes, broadcasting takes longer than the arithmetic.
+    """
 
     def __init__(self, lists: Sequence[Sequence[int]], supply: Bundle) -> None:
-        self._values = np.array(lists, np.int64)
+        self._values = np.array(lists, np.int64).ravel()
         self._bundles = _bundles(supply)
-        width = len(lists[0])
-        self._rows = [slice(start, start + width) for start in range(0, self._values.size, width)]
-        self._last: tuple[Prices, Array, Array] = (), self._values, self._values
+        self._width = width = len(lists[0])
+        self._starts = np.arange(0, self._values.size, width)
+        self._rows = [slice(start, start + width) for start in self._starts.tolist()]
+        self._places = np.arange(self._values.size) % width
+        self._last: tuple[Prices, Array] = (), self._values
 
-    def _profits(self, prices: Prices) -> tuple[Array, Array]:
-        """Each bundle's, and each row's best. A long step asks twice at the same prices."""
+    def _lags(self, prices: Prices) -> Array:
+        """How much less each bundle earns than its bidder's best. A long step asks twice."""
         if prices != self._last[0]:
-            profits = self._values - self._bundles.matrix.dot(prices)
-            self._last = prices, profits, np.maximum.reduce(profits, 1, keepdims=True)
-        return self._last[1:]
+            profits = self._values - self._bundles.matrix.dot(prices).take(self._places)
+            best = np.maximum.reduceat(profits, self._starts)
+            self._last = prices, best.repeat(self._width) - profits
+        return self._last[1]
 
     def demands(self, prices: Prices) -> list[ListBid]:
-        marks, bid = np.equal(*self._profits(prices)).tobytes(), self._bundles.bid
+        marks, bid = np.logical_not(self._lags(prices)).tobytes(), self._bundles.bid
         return [bid(marks[row]) for row in self._rows]
 
     def steady(self, prices: Prices, move: Move, most: int) -> int:
@@ -72,8 +78,8 @@ class Stack:
 
         A bundle y joins the bid x after ⌈(x's profit − y's) / (δ·x − δ·y)⌉ rounds, if δ·x > δ·y.
         """
-        (profits, top), slopes = self._profits(prices), self._bundles.slopes(move)
-        closing = slopes.take(profits.argmax(1, keepdims=True)) - slopes
-        nearing = closing > 0
-        lags = ((profits - top)[nearing] // closing[nearing]).tolist()
-        return min(most, -max(lags, default=-most))
+        lags, slopes = self._lags(prices), self._bundles.slopes(move)
+        own = slopes.take(lags.reshape(-1, self._width).argmin(1))
+        growth = slopes.take(self._places) - own.repeat(self._width)
+        nearing = growth < 0
+        return min(most, -max((lags[nearing] // growth[nearing]).tolist(), default=-most))
