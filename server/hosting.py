@@ -20,7 +20,7 @@ from websockets.typing import Origin
 
 from doubletrack.language import speaking
 from doubletrack.plugins.threads import start_thread
-from server.design.setup import Setup
+from server.design.setup import ADJUSTABLE, Setup
 from server.journal import Lock, Writer
 from server.listening import keep_accepting, listen
 from server.live.access import AccessControl
@@ -93,8 +93,8 @@ async def host(
         stack.callback(auctioneer.recorder.close)
         if not count:
             auctioneer.enter(Created(plan=session.plan))
-        pace = setup.plan.timing.pace
-        auctioneer.enter(Opened(port=port, pace=pace, reach=reach, version=version("doubletrack")))
+        times = setup.plan.timing.model_dump(include=ADJUSTABLE)
+        auctioneer.enter(Opened(port=port, reach=reach, version=version("doubletrack"), **times))
         if session.plan.is_plain and session.schedule is None:
             auctioneer.start()
         auctioneer.rounds.resume_feedback()

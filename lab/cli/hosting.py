@@ -188,10 +188,12 @@ def _host(
 
 def _resumed(journal: Path, given: "Reach") -> tuple["Setup", "Reach"]:
     """The room must find the server where it was, so the last options hold unless given anew."""
+    from server.design.setup import ADJUSTABLE
     from server.resuming import setup_in
 
     setup, last = setup_in(journal)
-    setup = setup.adjusted(pace=last.pace if last else None)
+    if last:
+        setup = setup.adjusted(**last.model_dump(include=ADJUSTABLE))
     if last is None or last.reach is None:
         return setup, given
     anew = set(given.model_fields_set)

@@ -50,6 +50,7 @@ class Opened(Model):
     pace: float
     reach: Reach | None = None
     version: str | None = None
+    solve_seconds: float | None = None
 
 
 class Presence(Model):

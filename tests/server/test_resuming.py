@@ -17,11 +17,13 @@ from benchmarks.processes import serving, started
 from bidder_client.bot import BotPlayer
 from bidder_client.connection import Connection
 from doubletrack import Strategy
+from lab.cli.hosting import _resumed
 from lab.hosting.local import COMMAND
 from server.design.loading import load_design
 from server.design.setup import for_experiment
 from server.journal import VERSION, JournalError, records
 from server.resuming import setup_in
+from server.session.entries import Reach
 from tests.support.live import PATIENCE, command, experiment_file, experiment_setup, hosting, until
 
 
@@ -193,3 +195,12 @@ def test_the_host_is_told_to_start_only_a_session_that_has_not_started(tmp_path,
 def test_serve_db_alone_explains_what_it_cannot_do(cli, words, said):
     status, _, error = cli("serve", *words)
     assert (status, said in error, Path("none.db").exists()) == (2, True, False)
+
+
+async def test_times_that_were_given_on_resuming_hold_at_the_next_resume(tmp_path):
+    first = experiment_setup(tmp_path)
+    for setup in (first, first.adjusted(pace=2, solve_seconds=600)):
+        async with hosting(setup, tmp_path):
+            pass
+    timing = _resumed(tmp_path / "journal.db", Reach())[0].plan.timing
+    assert (timing.pace, timing.solve_seconds) == (2, 600)
