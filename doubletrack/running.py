@@ -9,7 +9,7 @@ from doubletrack.auction.rules import Rules
 from doubletrack.bots.catalogue import load_strategy, maker, source_of, strategies_in
 from doubletrack.errors import InputError
 from doubletrack.history.records import finish_with_history
-from doubletrack.markets.market import Market
+from doubletrack.markets.market import Market, check_market
 from doubletrack.simulate import Simulation
 from doubletrack.strategy import Strategy
 from doubletrack.validation import validate
@@ -31,13 +31,6 @@ def _by_bidder(given: Mapping[str, T]) -> dict[str, T]:
     if not isinstance(given, Mapping):
         raise InputError(f"strategies must map bidders to strategies, not be {given!r:.70}")
     return {str(name): strategy for name, strategy in given.items()}
-
-
-def check_market(market: object) -> None:
-    if not isinstance(market, Market):
-        raise InputError(
-            f"the market must come from load_market or generate, not be {market!r:.70}"
-        )
 
 
 def _checked(strategy: object, role: str) -> Strategy:

@@ -1,8 +1,10 @@
 """What a bot is, and what it is allowed to see."""
 
 import hashlib
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
 from functools import cached_property
 from random import Random
 from typing import Any, Literal
@@ -162,6 +164,19 @@ class Strategy:
         """The bundles that you would take at `view.prices`."""
         return view.reported.demand(view.prices)
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """With a misspelt method, a liar would pass for one whose lie makes no difference."""
+        super().__init_subclass__(**options)
+        if cls.bid is not Strategy.bid or cls.report is not Strategy.report:
+            return
+        for name in (name for name, value in vars(cls).items() if callable(value)):
+            for meant in get_close_matches(name.lower(), ("bid", "report"), 1, cutoff=0.65):
+                sincere = f"{cls.__name__} overrides neither bid nor report, so it bids sincerely"
+                warnings.warn(f"{sincere}; should {name} be {meant}?", stacklevel=2)
+
+    def _check_seat(self, seat: Seat) -> None:
+        """Raises if its parameters make no sense in this seat."""
+
 
 def follows_one_valuation(strategy: Strategy) -> bool:
     return type(strategy).bid is Strategy.bid
@@ -200,6 +215,7 @@ class Bot:
 
     def _report(self) -> Valuation:
         try:
+            self.strategy._check_seat(self.seat)
             values = self.strategy.report(self.seat)
             if not isinstance(values, Valuation) or values.items != self.seat.items:
                 raise TypeError(f"report() must return values for these items, not {values!r:.60}")

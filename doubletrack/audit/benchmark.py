@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from doubletrack.auction.outcome import Outcome
 from doubletrack.items import Prices, dot
-from doubletrack.markets.market import Market
+from doubletrack.markets.market import Market, check_market
 from doubletrack.solvers.welfare import vcg
 
 
@@ -30,6 +30,7 @@ class Benchmark:
 
 def benchmark(market: Market, outcome: Outcome | None = None) -> Benchmark:
     """The best welfare and the VCG payments. Give the `outcome` to break ties as it did."""
+    check_market(market)
     names = market.bidders
     welfare, bundles, payoffs = vcg([market.values_of(name) for name in names], market.seller)
     allocation = dict(zip(names, map(market.items.counts, bundles), strict=True))

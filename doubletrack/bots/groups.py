@@ -10,6 +10,7 @@ from doubletrack.bids.amend import nothing
 from doubletrack.bids.checks import BidLike
 from doubletrack.bots.dynamic import Zigzag, swing
 from doubletrack.bots.rivals import check_rival, generous_values
+from doubletrack.errors import InputError
 from doubletrack.limits import MAX_VALUE
 from doubletrack.strategy import Seat, Strategy, View
 from doubletrack.valuations import Valuation
@@ -27,18 +28,16 @@ class GroupStrategy(Strategy):
     partners: Names = ()
     """The other members' seats. In a text, `B` or `B+C`."""
 
+    def _check_seat(self, seat: Seat) -> None:
+        if isinstance(self.partners, str):
+            raise InputError(f"partners is a tuple of names, such as ({self.partners!r},)")
+        for partner in self.partners:
+            check_rival(seat, partner)
+
 
 @dataclass
 class Accomplice(GroupStrategy):
     """What the built-in groups share."""
-
-    def report(self, seat: Seat) -> Valuation:
-        for partner in self.partners:
-            check_rival(seat, partner)
-        return self._claim(seat)
-
-    def _claim(self, seat: Seat) -> Valuation:
-        return seat.values
 
     def _turf(self, seat: Seat) -> list[int]:
         """The items left to this member: a track each, or with one track, every n-th item."""
@@ -58,7 +57,7 @@ class Ring(Accomplice):
 
     factor: Annotated[float, Field(ge=0, le=1)] = 0.7
 
-    def _claim(self, seat: Seat) -> Valuation:
+    def report(self, seat: Seat) -> Valuation:
         return seat.values if mechanism(seat.mechanism).rebates else seat.values.scaled(self.factor)
 
     def bid(self, view: View) -> BidLike:
@@ -97,7 +96,7 @@ class ColludingLosers(Accomplice):
     them little (Ausubel and Milgrom, The Lovely but Lonely Vickrey Auction).
     """
 
-    def _claim(self, seat: Seat) -> Valuation:
+    def report(self, seat: Seat) -> Valuation:
         names = [seat.items.names[item] for item in self._turf(seat)]
         names.sort(key=lambda name: -seat.values.value(seat.items.bundle(name)))
         values = dict.fromkeys(names[:1], min(seat.max_price, MAX_VALUE))
@@ -108,7 +107,7 @@ class ColludingLosers(Accomplice):
 class Shills(Accomplice):
     """One bidder in several seats. Each seat offers the whole bundle's value for its part of it."""
 
-    def _claim(self, seat: Seat) -> Valuation:
+    def report(self, seat: Seat) -> Valuation:
         wanted = seat.values.wanted()
         part = {seat.items.names[item]: wanted[item] for item in self._turf(seat) if wanted[item]}
         units = sum(part.values())

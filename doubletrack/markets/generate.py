@@ -158,7 +158,7 @@ def _uniform(rng: Random, names: Sequence[str], least: int, most: int) -> dict[s
     return {name: rng.randint(least, most) for name in names}
 
 
-def generate(seed: int = 0, **distribution: Any) -> Market:
+def generate(seed: int | str = 0, **distribution: Any) -> Market:
     """Draw a GSC market. The same arguments always give the same market.
 
     Keywords, with their defaults: `bidders=4`, `items=4`, `kind="kits"` (or `"pairs"`,

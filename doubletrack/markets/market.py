@@ -70,3 +70,10 @@ def check_ceiling(values: Valuation, max_price: int, unit: Unit) -> None:
     if values.top_unit_value > max_price:
         value, most = unit.show(values.top_unit_value), unit.show(max_price)
         raise InputError(f"a value of {value} is above the market's max_price of {most}")
+
+
+def check_market(market: object) -> None:
+    if not isinstance(market, Market):
+        raise InputError(
+            f"the market must come from load_market or generate, not be {market!r:.70}"
+        )

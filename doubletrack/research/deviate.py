@@ -6,10 +6,9 @@ from typing import Any
 from doubletrack.auction.mechanisms import MechanismLike, load_mechanism
 from doubletrack.auction.rules import Rules
 from doubletrack.errors import InputError
-from doubletrack.markets.market import Market
+from doubletrack.markets.market import Market, check_market
 from doubletrack.research.entrants import Given, entrant
 from doubletrack.research.search import Finding, Search
-from doubletrack.running import check_market
 from doubletrack.validation import validate
 
 

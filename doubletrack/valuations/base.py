@@ -156,6 +156,8 @@ class Valuation(ABC):
         # Markets often stand at the same prices, and then share one answer.
         peak = self._recent.get(prices)
         if peak is None:
+            if len(prices) != len(self.items):
+                raise InputError(f"there are {len(self.items)} items, but {len(prices)} prices")
             if len(self._recent) >= 32:
                 self._recent.clear()
             if self.items.small:
