@@ -1,1 +1,1 @@
-"""Evidence of what lying earns: comparisons, best replies and tournaments."""
+"""The research tools as commands: their workers, their folders and what they print."""

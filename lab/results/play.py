@@ -13,6 +13,8 @@ from server.session.state import Session
 
 
 class Play(Fold):
+    """Is shown each entry of a replay, and fills the tables that have rows within an auction."""
+
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
         self._begun: set[tuple[int, int]] = set()

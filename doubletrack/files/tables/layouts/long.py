@@ -21,6 +21,8 @@ from doubletrack.limits import MAX_ITEMS
 
 
 class Long(Gathering):
+    """Gathers the rows of one market, each with a single value, into its sheet."""
+
     form = "a table with a value in each row"
 
     def sheet(self, rows: list[Row]) -> Sheet:
