@@ -16,6 +16,7 @@ MEDDLERS = "spite zigzag ring cartel cartel:tactic=zigzag cartel:tactic=nothing 
 POPULATIONS = {
     "sincere shade:0.9 shade:0.7 reduce-demand": "clock idt spdt spdt+guard",
     "sincere ring": "spdt spdt+guard",
+    "sincere cartel:tactic=nothing": "spdt spdt+guard",
     "sincere spite": "spdt spdt+guard",
 }
 
