@@ -129,10 +129,6 @@ class NetworkBid(Bid):
     arcs: tuple[Arc, ...]
 
     @cached_property
-    def arc_set(self) -> frozenset[Arc]:
-        return frozenset(self.arcs)
-
-    @cached_property
     def linked(self) -> list[Arc]:
         return [arc for arc in self.arcs if arc.tail != HUB or arc.head != HUB]
 

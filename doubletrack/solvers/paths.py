@@ -11,7 +11,7 @@ equals the stuck excess, which bounds the gain of every move.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from doubletrack import deadline
 from doubletrack.bids.bid import Bid, ListBid, NetworkBid, UnionBid, bid_range
@@ -103,48 +103,43 @@ class Paths:
         return tuple(counts)
 
     def _draw(self, bidder: int, bid: Bid, choice: Bundle | None = None) -> None:
-        known, drawn = self._bids.get(bidder), self._takes.setdefault(bidder, {})
-        gone: Iterable[int | None] = list(drawn)
-        if not isinstance(bid, NetworkBid):
-            takes, links = self._exchange_edges(bidder, bid, choice)
-        elif not isinstance(known, NetworkBid):
-            takes, links = self._take_edges(bidder, bid.arcs), self._link_edges(bidder, bid)
+        if isinstance(bid, NetworkBid):
+            takes, links = self._network_edges(bidder, bid)
         else:
-            # An item whose arc has not changed keeps its edge, and so its flow.
-            fresh = bid.arc_set - known.arc_set
-            ordered = filter(fresh.__contains__, bid.arcs) if len(fresh) > 1 else fresh
-            takes, links = self._take_edges(bidder, ordered), self._link_edges(bidder, bid)
-            gone = [arc.item for arc in known.arc_set - bid.arc_set]
+            takes, links = self._exchange_edges(bidder, bid, choice)
+        old = {*self._takes.get(bidder, {}).values(), *self._links.get(bidder, ())}
         for edge in (*takes.values(), *links):
-            self._graph.add(edge)
-        for item in gone:
-            if item is not None:
-                self._graph.remove(drawn.pop(item))
-        for edge in self._links.get(bidder, ()):
+            if edge in old:
+                old.remove(edge)
+            else:
+                self._graph.add(edge)
+        for edge in old:
             self._graph.remove(edge)
-        drawn |= takes
-        self._bids[bidder], self._links[bidder] = bid, links
+        self._bids[bidder], self._takes[bidder], self._links[bidder] = bid, takes, links
 
     def _take(self, item: int, node: Node, low: int, high: int) -> Edge:
         if self._signs[item] > 0:
             return Edge(node, item + 1, low, high)
         return Edge(item + 1, node, low, high)
 
-    def _take_edges(self, bidder: int, arcs: Iterable[Arc]) -> dict[int, Edge]:
-        return {
-            item: self._take(item, (tail or head) and (bidder, tail or head), low, high)
-            for tail, head, low, high, item in arcs
-            if item is not None
-        }
-
-    def _link_edges(self, bidder: int, bid: NetworkBid) -> list[Edge]:
-        links = []
+    def _network_edges(self, bidder: int, bid: NetworkBid) -> tuple[dict[int, Edge], list[Edge]]:
+        takes, links = {}, []
         ways = _orientation(bid.linked, self._signs) if bid.linked else {}
-        for tail, head, low, high, item in bid.linked:
-            if item is None and tail != head:
-                ends = [end and (bidder, end) for end in (tail, head)][:: ways.get(tail or head, 1)]
+        known, edges = self._bids.get(bidder), self._takes.get(bidder, {})
+        # An arc that has not changed keeps its edge, and so its flow.
+        unchanged = set(known.arcs) if isinstance(known, NetworkBid) else ()
+        for arc in bid.arcs:
+            tail, head, low, high, item = arc
+            node = tail or head
+            if item is not None:
+                kept = arc in unchanged
+                takes[item] = (
+                    edges[item] if kept else self._take(item, node and (bidder, node), low, high)
+                )
+            elif tail != head:
+                ends = [end and (bidder, end) for end in (tail, head)][:: ways.get(node, 1)]
                 links.append(Edge(ends[0], ends[1], low, high))
-        return links
+        return takes, links
 
     def _exchange_edges(
         self, bidder: int, bid: Bid, choice: Bundle | None
