@@ -110,7 +110,7 @@ def main() -> None:
         ours, theirs = (1_000 * statistics.median(each) for each in zip(*pairs, strict=True))
         print(
             f"{title}\n  {ours:.1f} ms against {theirs:.1f} ms: median ratio "
-            f"{statistics.median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}"
+            f"{statistics.median(ratios):.3g}, from {min(ratios):.3g} to {max(ratios):.3g}"
         )
 
 
