@@ -125,10 +125,10 @@ class Items:
         return {name: units for name, units in zip(self.names, bundle, strict=True) if units}
 
     def describe(self, bundle: Bundle) -> str:
-        """A bundle in words: `2 × oak + stool`, or `nothing`."""
+        """A bundle in words: `2 oak + stool`, or `nothing`."""
         return describe_counts(self.counts(bundle))
 
 
 def describe_counts(counts: Mapping[str, int]) -> str:
-    parts = [name if units == 1 else f"{units} × {name}" for name, units in counts.items()]
+    parts = [name if units == 1 else f"{units} {name}" for name, units in counts.items()]
     return " + ".join(parts) or "nothing"

@@ -259,9 +259,9 @@ def playthrough(simulation):
 def check_golden(name, simulation):
     path, text = Path(__file__).parent / "golden" / f"{name}.txt", playthrough(simulation)
     if os.environ.get("UPDATE_GOLDEN"):
-        path.write_text(text, "utf-8")
+        path.write_text(text)
     assert path.exists(), "write it with UPDATE_GOLDEN=1, and check it by reading"
-    assert text == path.read_text("utf-8")
+    assert text == path.read_text()
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)

@@ -22,7 +22,7 @@ def panels(figure):
 def test_without_a_history_an_outcome_is_a_table_in_money():
     market = Market(written("<i>:2", **{"<b>&": best(2, **{"<i>": 9})}, B=best(1, **{"<i>": 3})))
     rows, text = table(run(Market(market.spec.model_copy(update={"unit": 0.25}))))
-    assert rows[1:] == [["<b>&", "2 × <i>", "0.75", "3.75"], ["B", "nothing", "0.00", "0.00"]]
+    assert rows[1:] == [["<b>&", "2 <i>", "0.75", "3.75"], ["B", "nothing", "0.00", "0.00"]]
     assert "Prices: <i> at 0.75" in text
     assert "Reason: in the main market" in table(run(known("no_equilibrium")))[1]
 

@@ -95,7 +95,7 @@ def test_the_first_releases_export_is_read_with_its_tracks_inferred(tmp_path):
     assert "no columns 'track' and 'supply'" in str(caught[0].message)
 
 
-def test_several_units_of_an_item_are_written_with_a_times_sign(cli):
+def test_several_units_of_an_item_are_written_as_in_the_first_release(cli):
     Path("m.csv").write_text("bidder,cap,chair\nsupply,,5\nseller,,1\nAnn,2,7\n")
     out = cli("run", "m.csv")[1]
-    assert "Ann     2 × chair" in out and "Unsold: 3 × chair" in out
+    assert "Ann     2 chair" in out and "Unsold: 3 chair" in out
