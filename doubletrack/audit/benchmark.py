@@ -22,7 +22,7 @@ class Benchmark:
         """
         if outcome.welfare != self.welfare:
             return self
-        return _for_allocation(market, self.welfare, outcome.allocation, self.vcg_payoffs)
+        return for_allocation(market, self.welfare, outcome.allocation, self.vcg_payoffs)
 
     def efficiency(self, welfare: int) -> float:
         return welfare / self.welfare if self.welfare else 1.0
@@ -34,11 +34,11 @@ def benchmark(market: Market, outcome: Outcome | None = None) -> Benchmark:
     names = market.bidders
     welfare, bundles, payoffs = vcg([market.values_of(name) for name in names], market.seller)
     allocation = dict(zip(names, map(market.items.counts, bundles), strict=True))
-    found = _for_allocation(market, welfare, allocation, dict(zip(names, payoffs, strict=True)))
+    found = for_allocation(market, welfare, allocation, dict(zip(names, payoffs, strict=True)))
     return found.beside(outcome, market) if outcome else found
 
 
-def _for_allocation(
+def for_allocation(
     market: Market, welfare: int, allocation: dict[str, dict[str, int]], payoffs: dict[str, int]
 ) -> Benchmark:
     payments = {

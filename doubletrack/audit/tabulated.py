@@ -6,7 +6,7 @@ from itertools import accumulate, product
 from operator import add
 
 from doubletrack.auction.outcome import Outcome
-from doubletrack.audit.benchmark import Benchmark
+from doubletrack.audit.benchmark import Benchmark, for_allocation
 from doubletrack.items import Bundle, all_bundles
 from doubletrack.markets.market import Market
 
@@ -32,18 +32,17 @@ def tabulated_benchmark(market: Market, outcome: Outcome) -> Benchmark | None:
         return [max([one[y] + other[x - y] for y in ys]) for x, ys in enumerate(_within(supply))]
 
     parties = [market.seller, *(market.values[name] for name in names)]
-    seller, *bidders = ([each.value(x) for x in all_bundles(supply)] for each in parties)
+    seller, *bidders = (each.all_values for each in parties)
     # For each bidder: the seller and the bidders before them, and the bidders after them.
     *before, everyone = accumulate(bidders, together, initial=seller)
     if everyone[-1] != outcome.welfare:
         return None
     after = [*accumulate(bidders[:0:-1], together, initial=[0] * len(seller))][::-1]
-    payoffs, payments = {}, {}
-    for name, earlier, later in zip(names, before, after, strict=True):
-        payoffs[name] = outcome.welfare - max(map(add, earlier, reversed(later)))
-        won = market.items.bundle(outcome.allocation[name])
-        payments[name] = market.values[name].value(won) - payoffs[name]
-    return Benchmark(outcome.welfare, outcome.allocation, payments, payoffs)
+    payoffs = {
+        name: outcome.welfare - max(map(add, earlier, reversed(later)))
+        for name, earlier, later in zip(names, before, after, strict=True)
+    }
+    return for_allocation(market, outcome.welfare, outcome.allocation, payoffs)
 
 
 @lru_cache(maxsize=16)
