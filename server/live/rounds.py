@@ -104,14 +104,14 @@ class RoundWorker:
     def _close(self, auction: LiveAuction) -> None:
         if auction.is_quick:
             entry = auction.work_out_round()
-            if not _lacks_benchmark(auction, entry):
+            if not _needs_benchmark(auction, entry) or auction.benchmark_quickly(entry):
                 self._enter(entry)
                 return
         self._in_background(auction, partial(self._close_slowly, auction))
 
     async def _close_slowly(self, auction: LiveAuction) -> None:
         entry = await self._slow.do(auction, auction.work_out_round)
-        if _lacks_benchmark(auction, entry):
+        if _needs_benchmark(auction, entry):
             await self._benchmark(auction)
         if not self._announcer.paused:
             self._enter(entry)
@@ -179,8 +179,5 @@ class RoundWorker:
             self._enter(entries.GaveUp(period=auction.period, group=auction.group, cause=cause))
 
 
-def _lacks_benchmark(auction: LiveAuction, closing: entries.RoundClosed) -> bool:
-    """Whether this ends the auction, and its feedback must wait for a solver."""
-    if closing.result is None or not auction.treatment.feedback:
-        return False
-    return not (auction.is_quick and auction.benchmark_quickly(closing.result))
+def _needs_benchmark(auction: LiveAuction, closing: entries.RoundClosed) -> bool:
+    return closing.result is not None and auction.treatment.feedback

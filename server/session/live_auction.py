@@ -206,10 +206,10 @@ class LiveAuction:
             self._benchmark = benchmark(self.market)
         return self.known_benchmark
 
-    def benchmark_quickly(self, result: Result) -> bool:
-        """Whether the benchmark for this result, which is about to be told, took no solver."""
-        if self._benchmark is None:
-            outcome = score(result, self.market, self.treatment.mechanism)
+    def benchmark_quickly(self, closing: RoundClosed) -> bool:
+        """Whether the benchmark for the result that is about to be told took no solver."""
+        if closing.result and self._benchmark is None:
+            outcome = score(closing.result, self.market, self.treatment.mechanism)
             self._benchmark = tabulated_benchmark(self.market, outcome)
         return self._benchmark is not None
 
