@@ -34,10 +34,8 @@ def mean(row: dict[str, Any], measure: str) -> str:
 
 def gains(options: str, mechanisms: str) -> None:
     """A row for each strategy, with its gain under each mechanism."""
-    rows, width = (
-        result("tournament", f"{options} --mechanism {mechanisms}"),
-        len(mechanisms.split()),
-    )
+    rows = result("tournament", f"{options} --mechanism {mechanisms}")
+    width = len(mechanisms.split())
     for start in range(0, len(rows), width):
         cells = [f"{mean(row, 'gain')} ({row['gained']})" for row in rows[start : start + width]]
         print("", f"`{rows[start]['strategy']}`", *cells, "", sep=" | ")
